@@ -2,4 +2,4 @@
 .PHONY: model
 model: .venv/.train
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/python -m keta_host.training.builtin --data "$(DATA)" --seed 0 -o templates/digits.keta
+		$(BIN)/python -m keta_host.recipes.acoustic --data "$(DATA)" --seed 0 -o templates/digits.keta

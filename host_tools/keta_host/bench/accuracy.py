@@ -12,8 +12,8 @@ from keta_host.bench.peer import Peer
 from keta_host.bench.table import table
 from keta_host.engines import Engine
 from keta_host.errors import KetaError
+from keta_host.recipes.acoustic.targets import DIGITS
 from keta_host.scoring import Score
-from keta_host.training.builtin.targets import DIGITS
 
 Listener = Callable[[np.ndarray], list[str]]  # the words that it accepts in a recording
 

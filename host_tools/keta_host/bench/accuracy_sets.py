@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keta_host.bench.sets import corpus_file, derived_sets
+from keta_host.corpora import corpus_file, derived_sets
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import SAMPLE_RATE
-from keta_host.training.builtin import voices
-from keta_host.training.builtin.targets import DIGITS
+from keta_host.recipes.acoustic import voices
+from keta_host.recipes.acoustic.targets import DIGITS
 
 _NOISE_PIECE = 3 * SAMPLE_RATE
 

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from keta_host.bench.peer import Peer
-from keta_host.bench.sets import corpus_file
 from keta_host.bench.table import table
+from keta_host.corpora import corpus_file
 from keta_host.errors import KetaError
 from keta_host.grammar.arpa import estimate, format_arpa
 from keta_host.inputs.audio import read_audio

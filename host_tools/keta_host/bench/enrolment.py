@@ -15,8 +15,8 @@ from keta_host.bench.accuracy import score
 from keta_host.bench.accuracy_sets import CONDITIONS, DIGIT_SETS, OTHER_SETS, Recording
 from keta_host.bench.enrolment_board import enrol_on_micropython
 from keta_host.bench.enrolment_sets import SETS, Rooms, Speaker, load_speakers, takes
-from keta_host.bench.sets import corpus_file
 from keta_host.bench.table import table
+from keta_host.corpora import corpus_file
 from keta_host.model import Model, Steps
 from keta_host.reference import recognize
 from keta_host.scoring import Score

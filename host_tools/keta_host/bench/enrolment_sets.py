@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from keta_host.bench.accuracy_sets import Recording
-from keta_host.bench.sets import corpus_file, derived_sets
+from keta_host.corpora import corpus_file, derived_sets
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import Entry, read_manifest
 from keta_host.model import HOP, SAMPLE_RATE

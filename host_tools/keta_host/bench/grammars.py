@@ -10,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 from tqdm import tqdm
 
-from keta_host.bench.sets import corpus_file, derived_sets
 from keta_host.bench.splicing import Splicer, an4_voices, fsdd_voices
 from keta_host.bench.table import table
+from keta_host.corpora import corpus_file, derived_sets
 from keta_host.grammar import with_grammar
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest

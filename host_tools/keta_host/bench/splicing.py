@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keta_host.bench.sets import corpus_file
+from keta_host.corpora import corpus_file
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import HOP, SAMPLE_RATE, Arc, Final, Grammar, Model, Word

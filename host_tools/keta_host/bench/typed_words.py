@@ -4,8 +4,8 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from keta_host.bench.sets import corpus_file
 from keta_host.bench.table import table
+from keta_host.corpora import corpus_file
 from keta_host.engines import open_engine
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import Entry, read_manifest

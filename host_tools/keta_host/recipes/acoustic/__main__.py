@@ -1,4 +1,4 @@
-"""`python -m keta_host.training.builtin`: train the built-in digits."""
+"""`python -m keta_host.recipes.acoustic`: train the built-in digits."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ def main(data: Path, output: Path, steps: int, settling: int, seed: int, leave_o
     try:
         for module in ("torch", "scipy", "numba"):
             import_extra(module, "train")
-        from keta_host.training.builtin.recipe import build
+        from keta_host.recipes.acoustic.recipe import build
 
         save_model(build(data, steps, settling, seed, leave_out), output)
     except KetaError as error:

@@ -8,14 +8,14 @@ import torch
 
 from keta_host.errors import KetaError
 from keta_host.model import Model
-from keta_host.training.builtin.assemble import assemble
-from keta_host.training.builtin.batches import Batch, batches
-from keta_host.training.builtin.corpus import load_clips, load_noises
-from keta_host.training.builtin.features import FRONT_END
-from keta_host.training.builtin.fit import fit
-from keta_host.training.builtin.network import LOOK_AHEAD, Network
-from keta_host.training.builtin.objective import Objective
-from keta_host.training.builtin.scenes import Studio
+from keta_host.recipes.acoustic.assemble import assemble
+from keta_host.recipes.acoustic.batches import Batch, batches
+from keta_host.recipes.acoustic.corpus import load_clips, load_noises
+from keta_host.recipes.acoustic.features import FRONT_END
+from keta_host.recipes.acoustic.fit import fit
+from keta_host.recipes.acoustic.network import LOOK_AHEAD, Network
+from keta_host.recipes.acoustic.objective import Objective
+from keta_host.recipes.acoustic.scenes import Studio
 
 _WARM_UP = 100  # steps
 _HORIZON = 33000  # the step by which the first stage's rate would have fallen to nothing

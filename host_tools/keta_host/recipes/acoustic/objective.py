@@ -6,11 +6,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from keta_host.model import CENTRE, COST_PER_NAT, Rows
-from keta_host.training.builtin.assemble import DISTANCE_SHIFT
-from keta_host.training.builtin.batches import Batch
-from keta_host.training.builtin.network import RADIUS, SIZE, rough_linear
-from keta_host.training.builtin.sequence import sequence_loss
-from keta_host.training.builtin.targets import FIRST_ROWS, GARBAGE, PHONE_UNITS, ROOM, ROWS, UNKNOWN
+from keta_host.recipes.acoustic.assemble import DISTANCE_SHIFT
+from keta_host.recipes.acoustic.batches import Batch
+from keta_host.recipes.acoustic.network import RADIUS, SIZE, rough_linear
+from keta_host.recipes.acoustic.sequence import sequence_loss
+from keta_host.recipes.acoustic.targets import FIRST_ROWS, GARBAGE, PHONE_UNITS, ROOM, ROWS, UNKNOWN
 
 _SHARPNESS = 2 * RADIUS**2 / (COST_PER_NAT << DISTANCE_SHIFT)  # nats for each unit of cosine
 _UNIT_WEIGHT = 0.4

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numba
 import numpy as np
 
-from keta_host.training.builtin.targets import FIRST_ROWS, ROOM
+from keta_host.recipes.acoustic.targets import FIRST_ROWS, ROOM
 
 GAP = ROOM  # the column after the digits' rows: silence or garbage
 ENTRY = math.exp(-1.5)  # the odds of beginning a word

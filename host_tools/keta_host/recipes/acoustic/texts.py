@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from keta_host.errors import import_extra
-from keta_host.training.builtin.targets import DIGITS
+from keta_host.recipes.acoustic.targets import DIGITS
 
 _VOCABULARY = 4000
 _LOG_BASE = 1.0001  # of PocketSphinx's probabilities

@@ -8,12 +8,12 @@ from numpy.random import Generator
 from scipy import fft
 
 from keta_host.model import HOP, SAMPLE_RATE
+from keta_host.recipes.acoustic import features, sounds
+from keta_host.recipes.acoustic.corpus import Clip
+from keta_host.recipes.acoustic.phrases import Phrases, Piece
+from keta_host.recipes.acoustic.sounds import log_uniform, wander
+from keta_host.recipes.acoustic.targets import EVENT, ROOM, TICK, UNKNOWN
 from keta_host.reference.spectrum import SIZE
-from keta_host.training.builtin import features, sounds
-from keta_host.training.builtin.corpus import Clip
-from keta_host.training.builtin.phrases import Phrases, Piece
-from keta_host.training.builtin.sounds import log_uniform, wander
-from keta_host.training.builtin.targets import EVENT, ROOM, TICK, UNKNOWN
 
 FRAMES = 128
 _FLUSH = 24  # ticks of digital silence that follow a recording's end

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from keta_host.model import FrontEnd, Model, Rows, Settings, Steps, Template, Transform, Word
-from keta_host.training.builtin.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM, ROWS
+from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM, ROWS
 
 DISTANCE_SHIFT = 6
 SETTINGS = Settings(

@@ -8,8 +8,8 @@ import pytest
 
 pytest.importorskip("numba", reason="needs the train extra")
 
-from keta_host.training.builtin.sequence import ENTRY, GAP, sequence_loss
-from keta_host.training.builtin.targets import FIRST_ROWS
+from keta_host.recipes.acoustic.sequence import ENTRY, GAP, sequence_loss
+from keta_host.recipes.acoustic.targets import FIRST_ROWS
 
 
 def odds_of_strings(odds):

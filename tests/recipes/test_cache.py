@@ -2,8 +2,8 @@
 
 import pytest
 
-from keta_host.bench.sets import derived_sets
 from keta_host.cache import cached_folder
+from keta_host.corpora import derived_sets
 from keta_host.errors import KetaError
 
 

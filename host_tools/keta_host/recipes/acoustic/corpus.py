@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from keta_host.bench.sets import corpus_file
 from keta_host.cache import cached_folder
+from keta_host.corpora import corpus_file
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
-from keta_host.training.builtin import voices
-from keta_host.training.builtin.align import Aligner, Labels, segment_takes
-from keta_host.training.builtin.targets import FOREIGN_PARTS, PHONE_UNITS
-from keta_host.training.builtin.texts import Texts
+from keta_host.recipes.acoustic import voices
+from keta_host.recipes.acoustic.align import Aligner, Labels, segment_takes
+from keta_host.recipes.acoustic.targets import FOREIGN_PARTS, PHONE_UNITS
+from keta_host.recipes.acoustic.texts import Texts
 
 _SYNTHETIC = {"flite": (voices.flite, 900), "espeak": (voices.espeak, 800), "piper": (voices.piper, 700)}
 _CACHE_VERSION = 1  # raise it with any change to what is synthesised or how it is labelled

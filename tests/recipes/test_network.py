@@ -10,13 +10,13 @@ from keta_host.reference.transform import TransformStream
 torch = pytest.importorskip("torch", reason="needs the train extra")
 pytest.importorskip("scipy", reason="needs the train extra")
 
-from keta_host.training.builtin.assemble import SETTINGS, assemble  # noqa: E402
-from keta_host.training.builtin.batches import Batch  # noqa: E402
-from keta_host.training.builtin.depthwise import depthwise  # noqa: E402
-from keta_host.training.builtin.fit import fit  # noqa: E402
-from keta_host.training.builtin.network import LOOK_AHEAD, RADIUS, Network  # noqa: E402
-from keta_host.training.builtin.objective import Objective  # noqa: E402
-from keta_host.training.builtin.targets import FIRST_ROWS, PHONE_UNITS, ROOM, ROWS, UNKNOWN  # noqa: E402
+from keta_host.recipes.acoustic.assemble import SETTINGS, assemble  # noqa: E402
+from keta_host.recipes.acoustic.batches import Batch  # noqa: E402
+from keta_host.recipes.acoustic.depthwise import depthwise  # noqa: E402
+from keta_host.recipes.acoustic.fit import fit  # noqa: E402
+from keta_host.recipes.acoustic.network import LOOK_AHEAD, RADIUS, Network  # noqa: E402
+from keta_host.recipes.acoustic.objective import Objective  # noqa: E402
+from keta_host.recipes.acoustic.targets import FIRST_ROWS, PHONE_UNITS, ROOM, ROWS, UNKNOWN  # noqa: E402
 
 
 @pytest.mark.parametrize(("seed", "spread"), [(0, 10), (1, 30), (2, 200)])

@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from numpy.random import Generator
 
-from keta_host.training.builtin.features import FRONT_END, features
-from keta_host.training.builtin.scenes import Scene, Studio
+from keta_host.recipes.acoustic.features import FRONT_END, features
+from keta_host.recipes.acoustic.scenes import Scene, Studio
 
 _SIZE = 32
 _FRESH = 8  # new scenes for each batch

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import torch
 from tqdm import tqdm
 
-from keta_host.training.builtin.batches import Batch
-from keta_host.training.builtin.network import Network
-from keta_host.training.builtin.objective import Objective
+from keta_host.recipes.acoustic.batches import Batch
+from keta_host.recipes.acoustic.network import Network
+from keta_host.recipes.acoustic.objective import Objective
 
 
 def fit(

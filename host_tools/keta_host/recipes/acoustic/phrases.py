@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from keta_host.training.builtin.corpus import Clip
-from keta_host.training.builtin.targets import DIGITS, TICK, UNKNOWN
+from keta_host.recipes.acoustic.corpus import Clip
+from keta_host.recipes.acoustic.targets import DIGITS, TICK, UNKNOWN
 
 # A source's share of one digit's takes is this weight times the root of how many it has. Drawing the digits evenly
 # and every one from every source keeps the network from telling a digit by its microphone.

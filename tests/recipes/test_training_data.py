@@ -16,11 +16,11 @@ from keta_host.reference import analyze
 for module in ("numba", "pocketsphinx", "scipy"):
     pytest.importorskip(module, reason="needs the train extra")
 
-from keta_host.training.builtin import features  # noqa: E402
-from keta_host.training.builtin.align import Aligner, segment_takes  # noqa: E402
-from keta_host.training.builtin.corpus import Clip  # noqa: E402
-from keta_host.training.builtin.scenes import Studio  # noqa: E402
-from keta_host.training.builtin.targets import DIGITS, FIRST_ROWS, FOREIGN_PARTS, ROOM, TICK, UNKNOWN  # noqa: E402
+from keta_host.recipes.acoustic import features  # noqa: E402
+from keta_host.recipes.acoustic.align import Aligner, segment_takes  # noqa: E402
+from keta_host.recipes.acoustic.corpus import Clip  # noqa: E402
+from keta_host.recipes.acoustic.scenes import Studio  # noqa: E402
+from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, FOREIGN_PARTS, ROOM, TICK, UNKNOWN  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +82,7 @@ def test_scenes_are_seeded_and_their_frames_spell_their_digits(clips):
 
 def test_a_folder_without_corpora_is_named(tmp_path):
     pytest.importorskip("torch", reason="needs the train extra")
-    command = [sys.executable, "-m", "keta_host.training.builtin", "--data", tmp_path, "-o", tmp_path / "model.keta"]
+    command = [sys.executable, "-m", "keta_host.recipes.acoustic", "--data", tmp_path, "-o", tmp_path / "model.keta"]
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode == 1
     assert "has no an4/train.tsv" in run.stderr

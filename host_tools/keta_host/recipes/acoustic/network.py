@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from keta_host.model import CENTRE, TOP, Block, Layer, Transform
-from keta_host.training.builtin.depthwise import depthwise
+from keta_host.recipes.acoustic.depthwise import depthwise
 
 WIDTH = 64
 SIZE = 32

@@ -6,8 +6,7 @@ import numpy as np
 
 from keta_host.errors import import_extra
 from keta_host.model import HOP, FrontEnd
-from keta_host.reference import analyze
-from keta_host.training.builtin.targets import (
+from keta_host.recipes.acoustic.targets import (
     DIGITS,
     FIRST_ROWS,
     FOREIGN_PARTS,
@@ -18,6 +17,7 @@ from keta_host.training.builtin.targets import (
     TICK,
     UNKNOWN,
 )
+from keta_host.reference import analyze
 
 _PAD = 20  # ticks of faint noise on each side, without which the aligner fails on speech at the very edge
 _SPELLINGS = {"o": "oh"}

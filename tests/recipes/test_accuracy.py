@@ -17,8 +17,8 @@ from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import SAMPLE_RATE, load_model
-from keta_host.training.builtin.assemble import SETTINGS
-from keta_host.training.builtin.targets import DIGITS
+from keta_host.recipes.acoustic.assemble import SETTINGS
+from keta_host.recipes.acoustic.targets import DIGITS
 
 TIME = np.arange(3 * SAMPLE_RATE) / SAMPLE_RATE
 HISS = np.random.default_rng(0).standard_normal(len(TIME))

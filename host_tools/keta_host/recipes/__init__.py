@@ -1,0 +1,1 @@
+"""The maintainers' code that builds the shipped models."""

@@ -1,1 +1,0 @@
-"""The recipe for the built-in English digits. Run it with `python -m keta_host.training.builtin`."""
