@@ -17,6 +17,7 @@ lint: .venv/.lint .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -29,4 +30,4 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@
 
-include $(wildcard templates/*.mk)
+include $(wildcard templates/*.mk) $(wildcard tests/*/*.mk)

@@ -93,7 +93,7 @@ def open_engine(model: Path | str | Model | None = None, **options: Any) -> Iter
         if setup.port is None and setup.engine != "micropython":
             yield Engine(partial(reference.recognize, model), model.words, model)
             return
-        from keta_host.link.connect import open_board, open_micropython
+        from keta_host.board.connect import open_board, open_micropython
 
         with open_micropython(model) if setup.port is None else open_board(setup.port, model) as board:
             yield Engine(board.recognize, model.words, model)

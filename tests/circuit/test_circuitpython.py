@@ -3,10 +3,10 @@
 import pytest
 
 from keta_host.board.circuitpy_package import circuitpython_files
+from keta_host.board.connect import open_repl, serve
 from keta_host.board.flash import Order, flash
 from keta_host.emulator import Image, Pico
 from keta_host.inputs.manifest import read_manifest
-from keta_host.link.connect import open_repl, serve
 from keta_host.link.repl import Repl
 from keta_host.model import encode_model, load_model, save_model
 from keta_host.training.recipe import Analysis, Recipe

@@ -3,9 +3,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from keta_host.board.connect import open_micropython
 from keta_host.errors import KetaError
 from keta_host.inputs.audio import read_audio
-from keta_host.link.connect import open_micropython
 from keta_host.link.unix import micropython_command
 from keta_host.model import load_model
 from support.demo import DEMO

@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 
 from keta_host import reference
+from keta_host.board.connect import serve
 from keta_host.board.disk import Disk
 from keta_host.board.doctor import examine
+from keta_host.board.emulated import flashed
 from keta_host.board.firmware import firmware_files
 from keta_host.board.flash import Order, flash
 from keta_host.board.program import board_file, main_program
 from keta_host.emulator import Image, Pico
-from keta_host.emulator.port import flashed
 from keta_host.errors import KetaError
 from keta_host.inputs.audio import read_audio
-from keta_host.link.connect import serve
 from keta_host.link.repl import Repl
 from keta_host.model import encode_model, load_model
 from support.demo import DEMO, DEMO_WAV, json_lines, keta

@@ -14,13 +14,13 @@ import support
 from keta_host.board import flash as flashing
 from keta_host.board.firmware import firmware_files
 from keta_host.board.flash import Order, flash, put_model
+from keta_host.board.installed import lend_model, read_model
 from keta_host.board.package import package_json
 from keta_host.board.program import board_file, usual_board
 from keta_host.board.runtime import Runtime
 from keta_host.emulator import Image
 from keta_host.errors import KetaError
 from keta_host.files import bundled
-from keta_host.link.installed import lend_model, read_model
 from keta_host.link.repl import Repl
 from keta_host.link.unix import UnixPort
 from keta_host.model import encode_model, load_model

@@ -7,9 +7,9 @@ import pytest
 import serial
 from serial.tools.list_ports_common import ListPortInfo
 
+from keta_host.board.connect import open_repl
 from keta_host.errors import KetaError
 from keta_host.link import port as ports
-from keta_host.link.connect import open_repl
 from keta_host.link.port import SerialPort, find_port
 from support.serial_line import pseudo_port
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from keta_host import reference
+from keta_host.board.connect import open_micropython
 from keta_host.errors import KetaError
-from keta_host.link.connect import open_micropython
 from keta_host.link.session import Session
 from keta_host.link.unix import UnixPort
 from keta_host.model import Word

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from keta_host.board.connect import open_micropython
 from keta_host.board.verify import verify
-from keta_host.link.connect import open_micropython
 from keta_host.link.messages import Frame, Step, Vector
 from keta_host.result import Result
 from support.demo import DEMO, keta

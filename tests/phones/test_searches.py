@@ -15,7 +15,7 @@ from keta_host.phones.first_pass import TreeNetwork
 from keta_host.phones.forward import forward_pass
 from keta_host.phones.hmm import Hmms
 from keta_host.phones.language import GRAMMAR_WORD_NATS, WORD_COST, GrammarLanguage, NgramLanguage
-from keta_host.phones.lexicon import Lexicon
+from keta_host.phones.lexicon import WordHmms
 from keta_host.phones.searches import OnePass, TwoPass
 
 NAMES = ("a", "b", "c", "d")
@@ -75,7 +75,7 @@ def check(language, language_cost, rng, every_sentence):
         words: s.align_costs(hmms, costs).costs.sum() + language_cost(words) for words, s in every_sentence.items()
     }
     ranked = sorted((cost, words) for words, cost in totals.items() if cost < np.inf)[:5]
-    lexicon = Lexicon(hmms, WAYS)
+    lexicon = WordHmms(hmms, WAYS)
     [best] = OnePass(lexicon, language, NO_BEAM).readings(costs)
     assert (best.cost, best.words) == (pytest.approx(ranked[0][0]), ranked[0][1])
     for count in (1, 5):
@@ -111,7 +111,7 @@ def test_on_longer_speech_the_second_pass_mends_the_first_and_agrees_with_one_pa
     mended = 0
     for seed in range(8):
         rng = np.random.default_rng(seed)
-        language, lexicon = NgramLanguage(random_ngram(rng, 3), NAMES, WEIGHT), Lexicon(random_hmms(rng), WAYS)
+        language, lexicon = NgramLanguage(random_ngram(rng, 3), NAMES, WEIGHT), WordHmms(random_hmms(rng), WAYS)
         costs = random_costs(rng, 50)
         [best] = OnePass(lexicon, language, NO_BEAM).readings(costs)
         [second] = TwoPass(lexicon, language, NO_BEAM).readings(costs)
@@ -144,7 +144,7 @@ def test_the_tree_shares_beginnings_and_factors_the_likeliest_word():
     language = NgramLanguage(estimate([["a"], ["b"], ["b"]], 2, NAMES), NAMES[:2])
     automaton, unigram = language.for_first_pass()
     tree = TreeNetwork(
-        Lexicon(Hmms(None, tying, None, np.ones((12, 3))), [((1, 2, 3),), ((1, 2, 1),)]), automaton, unigram
+        WordHmms(Hmms(None, tying, None, np.ones((12, 3))), [((1, 2, 3),), ((1, 2, 1),)]), automaton, unigram
     )._tree
     assert tree.phones.tolist() == [0, 1, 2, 3, 1]
     assert tree.factors[1:].tolist() == [unigram[1], unigram[1], unigram[0], unigram[1]]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from keta_host.board.emulated import flashed
 from keta_host.emulator import Image, Pico
-from keta_host.emulator.port import flashed
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.link.repl import Repl

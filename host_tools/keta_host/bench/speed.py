@@ -10,10 +10,10 @@ from tqdm import tqdm
 
 from keta_host.bench.floor import Work, frame_work
 from keta_host.bench.table import table
+from keta_host.board.installed import lend_model
 from keta_host.board.runtime import Runtime
 from keta_host.board.verify import TOLERANCES
 from keta_host.errors import KetaError
-from keta_host.link.installed import lend_model
 from keta_host.link.repl import Repl
 from keta_host.model import FRAMES_PER_SECOND, HOP, Model
 from keta_host.reference import Recognizer

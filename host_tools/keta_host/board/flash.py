@@ -11,6 +11,7 @@ from keta_host.board.circuitpy_mounts import Mount
 from keta_host.board.circuitpy_package import SETTINGS, SETTINGS_PATH, circuitpython_files
 from keta_host.board.disk import SHADOW, STAGE, Disk, digest
 from keta_host.board.firmware import LIBRARY, compiler_version, firmware_files
+from keta_host.board.installed import GUEST_PATH, LOADING_SECONDS, MODEL_PATH
 from keta_host.board.program import (
     CODE_PATH,
     MAIN_PATH,
@@ -22,7 +23,6 @@ from keta_host.board.program import (
 )
 from keta_host.board.runtime import Runtime
 from keta_host.errors import KetaError
-from keta_host.link.installed import GUEST_PATH, LOADING_SECONDS, MODEL_PATH
 from keta_host.link.repl import BoardCodeError, Repl
 
 # The digests of files that keta flash wrote, which tell them from those that the user wrote, edited or enrolled.

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from keta_host.board.installed import lend_model
 from keta_host.errors import KetaError
 from keta_host.link.console import Console
-from keta_host.link.installed import lend_model
 from keta_host.link.messages import read_message
 from keta_host.link.protocol import DamagedLine, plain
 from keta_host.link.repl import Repl

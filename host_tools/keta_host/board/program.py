@@ -5,10 +5,10 @@ import importlib.util
 import re
 from pathlib import Path
 
+from keta_host.board.installed import MODEL_PATH
 from keta_host.errors import KetaError
 from keta_host.files import bundled
 from keta_host.inputs.text import read_text
-from keta_host.link.installed import MODEL_PATH
 
 MAIN_PATH = "main.py"
 CODE_PATH = "code.py"  # CircuitPython's name for it

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from keta_host.board.installed import checksum
 from keta_host.board.log import read_log
 from keta_host.errors import KetaError
 from keta_host.inputs.audio import AUDIO_SUFFIXES
-from keta_host.link.installed import checksum
 from keta_host.link.messages import Audio, End, Frame, Start
 from keta_host.model import HOP, Model, encode_model
 from keta_host.reference import Analyzer, Recognizer

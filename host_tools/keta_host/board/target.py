@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from keta_host.board.circuitpy_mounts import find_mount, mounts
+from keta_host.board.connect import open_repl
 from keta_host.board.flash import Order, Report, flash, flash_drive
 from keta_host.errors import KetaError
-from keta_host.link.connect import open_repl
 from keta_host.link.port import SeveralBoards
 
 _log = logging.getLogger(__name__)

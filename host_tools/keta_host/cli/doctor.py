@@ -7,11 +7,11 @@ from pathlib import Path
 import click
 import soundfile
 
+from keta_host.board.connect import open_repl, serve
 from keta_host.board.doctor import Checkup, examine
 from keta_host.board.runtime import Runtime
 from keta_host.cli import options
 from keta_host.files import write_whole
-from keta_host.link.connect import open_repl, serve
 from keta_host.model import SAMPLE_RATE
 from keta_host.printing import describe, print_line, printable
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
+from keta_host.board.connect import open_console, open_repl, serve
+from keta_host.board.installed import read_model
 from keta_host.board.monitor import Watch, attach, monitor, monitor_lightly, open_log
 from keta_host.board.runtime import Runtime
 from keta_host.cli import options
 from keta_host.engines import prepare_model
-from keta_host.link.connect import open_console, open_repl, serve
-from keta_host.link.installed import read_model
 from keta_host.printing import print_line, print_result, printable
 from keta_host.result import Result
 

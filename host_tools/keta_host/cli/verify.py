@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from keta_host.board.connect import open_micropython, open_repl, serve
+from keta_host.board.installed import read_model
 from keta_host.board.verify import Verdict, verify
 from keta_host.cli import options
 from keta_host.engines import prepare_model
@@ -13,8 +15,6 @@ from keta_host.errors import KetaError
 from keta_host.files import bundled
 from keta_host.inputs.audio import stream_audio
 from keta_host.inputs.manifest import read_manifest
-from keta_host.link.connect import open_micropython, open_repl, serve
-from keta_host.link.installed import read_model
 from keta_host.printing import describe, print_line, printable
 
 

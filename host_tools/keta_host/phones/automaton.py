@@ -14,7 +14,7 @@ END = -1  # the word that closes a sentence
 NOWHERE = -1
 
 
-class Automaton(NamedTuple):
+class LanguageTable(NamedTuple):
     """A state's arcs are sorted by word. Costs are in nats, with the language weight and the cost of a word in them."""
 
     start: int
@@ -26,7 +26,7 @@ class Automaton(NamedTuple):
     backoff_costs: np.ndarray
 
 
-def from_ngram(ngram: ngrams.NGram, order: int, words: Sequence[str], weight: float, word_cost: float) -> Automaton:
+def from_ngram(ngram: ngrams.NGram, order: int, words: Sequence[str], weight: float, word_cost: float) -> LanguageTable:
     """A state for each history of less than `order` words. State 0 is the empty history."""
     numbers = {word: number for number, word in enumerate(words)} | {ngrams.END: END}
     grams = {
@@ -56,7 +56,7 @@ def from_ngram(ngram: ngrams.NGram, order: int, words: Sequence[str], weight: fl
     return _packed(state_after((ngrams.START,)), arcs, backoffs, word_cost)
 
 
-def from_grammar(grammar: Grammar, weight: float, word_cost: float) -> Automaton:
+def from_grammar(grammar: Grammar, weight: float, word_cost: float) -> LanguageTable:
     scale = weight / COST_PER_NAT
     arcs = [(state, a.word, a.target, scale * a.weight) for state, own in enumerate(grammar.arcs) for a in own]
     arcs += [(state, END, state, scale * final.weight) for state, final in enumerate(grammar.finals) if final]
@@ -65,10 +65,10 @@ def from_grammar(grammar: Grammar, weight: float, word_cost: float) -> Automaton
 
 def _packed(
     start: int, arcs: list[tuple[int, int, int, float]], backoffs: list[tuple[int, float]], word_cost: float
-) -> Automaton:
+) -> LanguageTable:
     sources, words, targets, costs = np.array(sorted(arcs)).reshape(-1, 4).T
     backoff_states, backoff_costs = np.array(backoffs).T
-    return Automaton(
+    return LanguageTable(
         start,
         np.searchsorted(sources, np.arange(len(backoffs) + 1)),
         words.astype(np.int64),
@@ -80,7 +80,7 @@ def _packed(
 
 
 @compiled
-def arcs_for(automaton: Automaton, state: int, word: int) -> tuple[int, int, float]:
+def arcs_for(automaton: LanguageTable, state: int, word: int) -> tuple[int, int, float]:
     """The range of arcs that read a word from a state, which may be empty, and the cost of backing off to them."""
     cost = 0.0
     while state != NOWHERE:
@@ -101,6 +101,6 @@ def arcs_for(automaton: Automaton, state: int, word: int) -> tuple[int, int, flo
     return 0, 0, cost
 
 
-def closing_cost(automaton: Automaton, state: int) -> float:
+def closing_cost(automaton: LanguageTable, state: int) -> float:
     low, high, backoff = arcs_for(automaton, state, END)
     return backoff + automaton.costs[low] if high > low else np.inf

@@ -12,10 +12,10 @@ from keta_host.phones.beam import Beam
 from keta_host.phones.dictionary import Dictionary, look_up
 from keta_host.phones.hmm import PAUSE
 from keta_host.phones.language import Language, NgramLanguage
-from keta_host.phones.lexicon import Lexicon
+from keta_host.phones.lexicon import WordHmms
 from keta_host.phones.model import PhoneModel
 from keta_host.phones.searches import OnePass, TwoPass
-from keta_host.phones.trellis import Reading
+from keta_host.phones.trellis import WordSequence
 from keta_host.phones.utterances import utterances
 from keta_host.reference import Analyzer
 from keta_host.result import Result, Segment, join_symbols
@@ -46,7 +46,7 @@ class Decoder:
             raise KetaError(f"the strictness is {strictness}, and must be from 0 to 100")
         self._model, self._language, self._nbest, self._strictness = model, language, nbest, strictness
         self.words = tuple(word.lower() for word in language.words)
-        self._lexicon = lexicon = Lexicon(model.hmms, [model.ways(w, look_up(dictionary, w)) for w in language.words])
+        self._lexicon = lexicon = WordHmms(model.hmms, [model.ways(w, look_up(dictionary, w)) for w in language.words])
         self._search = (
             OnePass(lexicon, language, beam) if search == "one-pass" else TwoPass(lexicon, language, beam, nbest or 1)
         )
@@ -72,7 +72,7 @@ class Decoder:
                 yield analyzer.push(block[start : start + _BLOCK]).vectors
         yield analyzer.finish().vectors
 
-    def _result(self, reading: Reading, first_frame: int, costs: np.ndarray) -> Result:
+    def _result(self, reading: WordSequence, first_frame: int, costs: np.ndarray) -> Result:
         """Aligning the words again gives their boundaries, so neither search has to keep them."""
         alignment = Sentence([self._lexicon.ways[word] for word in reading.words]).align_costs(self._model.hmms, costs)
         assert alignment is not None, "a search has already found a path"

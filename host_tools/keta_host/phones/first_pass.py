@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from keta_host.phones.automaton import Automaton, arcs_for
+from keta_host.phones.automaton import LanguageTable, arcs_for
 from keta_host.phones.beam import Paths
 from keta_host.phones.compiled import as_table, compiled
 from keta_host.phones.hmm import PAUSE, STATES
-from keta_host.phones.lexicon import Lexicon
+from keta_host.phones.lexicon import WordHmms
 from keta_host.phones.trellis import Trellis
 
 _INNER = _ROOT = -1
@@ -38,7 +38,7 @@ class _Tree(NamedTuple):
 class TreeNetwork:
     """`unigram` is each word's cost, or None for a grammar."""
 
-    def __init__(self, lexicon: Lexicon, automaton: Automaton, unigram: np.ndarray | None) -> None:
+    def __init__(self, lexicon: WordHmms, automaton: LanguageTable, unigram: np.ndarray | None) -> None:
         self.automaton = automaton
         word_end_hmms = self._add_word_end_hmms(lexicon)
         nodes: dict[tuple[int, ...], int] = {(): 0}
@@ -82,7 +82,7 @@ class TreeNetwork:
             unigram is not None,
         )
 
-    def _add_word_end_hmms(self, lexicon: Lexicon) -> np.ndarray:
+    def _add_word_end_hmms(self, lexicon: WordHmms) -> np.ndarray:
         """By left context and phone. Each state of such an HMM is a new column, the best of a set of tied states."""
         sets: dict[tuple[int, ...], int] = {}
         triples: dict[tuple[int, ...], int] = {}
@@ -113,7 +113,7 @@ class TreeNetwork:
 @compiled
 def _follow(
     tree: _Tree,
-    automaton: Automaton,
+    automaton: LanguageTable,
     places: np.ndarray,
     costs: np.ndarray,
     trails: np.ndarray,

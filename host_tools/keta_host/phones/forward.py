@@ -4,13 +4,13 @@ from typing import Protocol
 
 import numpy as np
 
-from keta_host.phones.automaton import Automaton, closing_cost
+from keta_host.phones.automaton import LanguageTable, closing_cost
 from keta_host.phones.beam import Beam, Paths, Viterbi
-from keta_host.phones.trellis import Reading, Trellis
+from keta_host.phones.trellis import Trellis, WordSequence
 
 
 class Network(Protocol):
-    automaton: Automaton
+    automaton: LanguageTable
     states: np.ndarray  # each HMM's columns
     moves: np.ndarray  # of each column
 
@@ -39,5 +39,5 @@ def forward_pass(network: Network, costs: np.ndarray, beam: Beam) -> Trellis:
         trellis.add_frame(viterbi.floor, ends)
     endings = [(cost + closing_cost(network.automaton, int(state)), int(trail)) for state, cost, trail in stops]
     cost, trail = min(endings, default=(np.inf, 0))
-    trellis.best = Reading(trellis.words(trail if cost < np.inf else viterbi.best_trail), cost)
+    trellis.best = WordSequence(trellis.words(trail if cost < np.inf else viterbi.best_trail), cost)
     return trellis

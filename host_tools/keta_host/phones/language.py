@@ -15,7 +15,7 @@ from keta_host.grammar.ngram import NGram, estimate
 from keta_host.grammar.statistical import Arpa, Examples
 from keta_host.inputs.labels import Vocabulary
 from keta_host.model import Grammar
-from keta_host.phones.automaton import Automaton, from_grammar, from_ngram
+from keta_host.phones.automaton import LanguageTable, from_grammar, from_ngram
 from keta_host.phones.dictionary import Dictionary, lacking, look_up
 from keta_host.phones.suffixes import GrammarSuffixes, NgramSuffixes
 
@@ -38,7 +38,7 @@ class NgramLanguage:
         self.automaton = from_ngram(ngram, order, words, weight, WORD_COST)
         self.suffixes = NgramSuffixes(self.automaton, order)
 
-    def for_first_pass(self) -> tuple[Automaton, np.ndarray]:
+    def for_first_pass(self) -> tuple[LanguageTable, np.ndarray]:
         """The bigram, and each word's cost by the unigram."""
         unigram = WORD_COST - self._weight * math.log(10) * np.array([self._ngram.log10(word) for word in self.words])
         return from_ngram(self._ngram, 2, self.words, self._weight, WORD_COST), unigram
@@ -55,7 +55,7 @@ class GrammarLanguage:
         self.automaton = from_grammar(grammar, weight, WORD_COST + weight * GRAMMAR_WORD_NATS)
         self.suffixes = GrammarSuffixes(self.automaton)
 
-    def for_first_pass(self) -> tuple[Automaton, None]:
+    def for_first_pass(self) -> tuple[LanguageTable, None]:
         return self.automaton, None
 
     def tags(self, words: Sequence[int]) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from keta_host.phones.hmm import STATES, Hmms
 from keta_host.phones.model import Ways
 
 
-class Lexicon:
+class WordHmms:
     def __init__(self, hmms: Hmms, ways: Sequence[Ways]) -> None:
         self.ways = ways  # of each word
         self.moves = hmms.moves.astype(np.float64)

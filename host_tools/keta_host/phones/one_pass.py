@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from keta_host.phones.automaton import Automaton, arcs_for
+from keta_host.phones.automaton import LanguageTable, arcs_for
 from keta_host.phones.beam import Paths
 from keta_host.phones.compiled import as_table, compiled
 from keta_host.phones.hmm import PAUSE
-from keta_host.phones.lexicon import Lexicon
+from keta_host.phones.lexicon import WordHmms
 from keta_host.phones.trellis import Trellis
 
 _INSIDE = -1
@@ -30,7 +30,7 @@ class _Chains(NamedTuple):
 
 
 class ChainNetwork:
-    def __init__(self, lexicon: Lexicon, automaton: Automaton) -> None:
+    def __init__(self, lexicon: WordHmms, automaton: LanguageTable) -> None:
         self.automaton, self.states, self.moves = automaton, lexicon.states, lexicon.moves
         phones, endings, heads = [PAUSE], [_INSIDE], []
         for word, ways in enumerate(lexicon.ways):
@@ -72,7 +72,7 @@ def _enter(
 @compiled
 def _follow(
     chains: _Chains,
-    automaton: Automaton,
+    automaton: LanguageTable,
     places: np.ndarray,
     hmms: np.ndarray,
     costs: np.ndarray,

@@ -15,9 +15,9 @@ from keta_host.errors import KetaError
 from keta_host.phones.beam import TOO_WIDE, Beam
 from keta_host.phones.compiled import compiled
 from keta_host.phones.hmm import ADVANCE, PAUSE, SKIP, STAY
-from keta_host.phones.lexicon import Lexicon
+from keta_host.phones.lexicon import WordHmms
 from keta_host.phones.suffixes import Suffixes
-from keta_host.phones.trellis import Reading, Trellis
+from keta_host.phones.trellis import Trellis, WordSequence
 from keta_host.search.best_first import best_first
 
 _MOST_WITHOUT_BEAM = 50_000  # hypotheses
@@ -27,7 +27,7 @@ Waiting = dict[tuple[int, int], np.ndarray]  # by a first phone and its right co
 
 
 class _Matcher:
-    def __init__(self, lexicon: Lexicon, costs: np.ndarray) -> None:
+    def __init__(self, lexicon: WordHmms, costs: np.ndarray) -> None:
         self._lexicon, self._costs = lexicon, costs
 
     def phone(self, left: int, phone: int, right: int, after: np.ndarray) -> np.ndarray:
@@ -95,20 +95,20 @@ class _Hypothesis:
 
 
 class SecondPass:
-    def __init__(self, lexicon: Lexicon, language: Suffixes, trellis: Trellis, costs: np.ndarray, beam: Beam) -> None:
+    def __init__(self, lexicon: WordHmms, language: Suffixes, trellis: Trellis, costs: np.ndarray, beam: Beam) -> None:
         self._matcher, self._language, self._beam = _Matcher(lexicon, costs), language, beam
         self._entries, self._floors = trellis.entries[1:], np.array(trellis.floors)
         self._frame_firsts = np.searchsorted(self._entries["end"], np.arange(len(costs) + 2))
         self._phones = lexicon.phones
 
-    def best(self, count: int) -> list[Reading]:
+    def best(self, count: int) -> list[WordSequence]:
         """Up to `count` different sentences, the best first."""
         self._count, self._expansions = count, 0
-        self._found: list[Reading] = []
+        self._found: list[WordSequence] = []
         self._leaders: dict[Hashable, np.ndarray] = {}
         envelope = self._beam.envelope and self._beam.envelope + count
         for sentence in best_first(_Hypothesis(0.0, ()), self._expand, envelope):
-            self._found.append(Reading(sentence.words, float(sentence.estimate)))
+            self._found.append(WordSequence(sentence.words, float(sentence.estimate)))
             self._found = sorted(self._found, key=lambda reading: reading.cost)[:count]
         return self._found
 

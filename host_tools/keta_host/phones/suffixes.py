@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from keta_host.phones.automaton import END, Automaton, arcs_for
+from keta_host.phones.automaton import END, LanguageTable, arcs_for
 from keta_host.phones.compiled import compiled
 
 
@@ -29,7 +29,7 @@ class Suffixes(Protocol):
 class NgramSuffixes:
     """A context is the words whose histories are still incomplete."""
 
-    def __init__(self, automaton: Automaton, order: int) -> None:
+    def __init__(self, automaton: LanguageTable, order: int) -> None:
         self._automaton, self._order = automaton, order
 
     def _costs(self, state: int, firsts: np.ndarray, rest: tuple[int, ...]) -> np.ndarray:
@@ -52,7 +52,7 @@ class NgramSuffixes:
 
 
 @compiled
-def _reading_costs(automaton: Automaton, start: int, firsts: np.ndarray, rest: np.ndarray) -> np.ndarray:
+def _reading_costs(automaton: LanguageTable, start: int, firsts: np.ndarray, rest: np.ndarray) -> np.ndarray:
     """For each of the first words, the cost of reading it and then each of the rest."""
     costs = np.full((len(firsts), 1 + len(rest)), np.inf)
     for row in range(len(firsts)):
@@ -67,7 +67,7 @@ def _reading_costs(automaton: Automaton, start: int, firsts: np.ndarray, rest: n
 class GrammarSuffixes:
     """A context is the bytes of an array: from each state, the cost of the suffix beyond its least."""
 
-    def __init__(self, automaton: Automaton) -> None:
+    def __init__(self, automaton: LanguageTable) -> None:
         self._automaton = automaton
         self._sources = np.repeat(np.arange(len(automaton.backoffs)), np.diff(automaton.firsts))
 

@@ -8,7 +8,7 @@ import numpy as np
 ENTRY = np.dtype([("end", "i4"), ("word", "i4"), ("phone", "i4"), ("state", "i4"), ("cost", "f8"), ("trail", "i4")])
 
 
-class Reading(NamedTuple):
+class WordSequence(NamedTuple):
     words: tuple[int, ...]
     cost: float  # infinite if the words are only the start of a sentence
 
@@ -20,7 +20,7 @@ class Trellis:
         self._store = np.array([(0, -1, 0, start_state, 0, 0)], ENTRY)
         self._count = 1
         self.floors = [0.0]  # the least cost of any path over the first so many frames
-        self.best = Reading((), np.inf)
+        self.best = WordSequence((), np.inf)
 
     def __len__(self) -> int:
         return self._count

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from keta_host.board.connect import open_board
 from keta_host.errors import KetaError
 from keta_host.inputs import microphone
 from keta_host.inputs.labels import fold
-from keta_host.link.connect import open_board
 from keta_host.model import HOP, Model
 from keta_host.model.limits import MAX_TEXT_BYTES
 from keta_host.training.examples import Space, isolated_examples

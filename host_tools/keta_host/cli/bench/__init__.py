@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from keta_host.bench.speed import measure_speed
+from keta_host.board.connect import EMULATOR, open_repl
 from keta_host.cli import LazyGroup, options
 from keta_host.engines import prepare_model
 from keta_host.errors import KetaError
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
-from keta_host.link.connect import EMULATOR, open_repl
 from keta_host.model import load_model
 
 _SUITES = ("accuracy", "enrolment", "grammars", "searches", "dictionary")

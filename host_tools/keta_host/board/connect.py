@@ -6,10 +6,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from keta_host.board.installed import MODEL_PATH, import_keta, lend_model
 from keta_host.errors import KetaError
 from keta_host.files import firmware_folder
 from keta_host.link.console import Console
-from keta_host.link.installed import MODEL_PATH, import_keta, lend_model
 from keta_host.link.port import SerialPort, find_port
 from keta_host.link.repl import Repl
 from keta_host.link.session import Session
@@ -24,7 +24,7 @@ def open_console(
 ) -> contextlib.AbstractContextManager[Console]:
     """With no port, the one board that is plugged in. An emulated board has keta and the model, unless `blank`."""
     if port is not None and port.startswith(EMULATOR):
-        from keta_host.emulator.port import open_emulator
+        from keta_host.board.emulated import open_emulator
 
         return open_emulator(port.removeprefix(EMULATOR), model, blank)
     return SerialPort(find_port() if port in (None, "auto") else str(port))

@@ -12,13 +12,13 @@ from keta_host.board.circuitpy_package import SETTINGS, SETTINGS_PATH, circuitpy
 from keta_host.board.disk import digest
 from keta_host.board.firmware import compiler_version, firmware_files
 from keta_host.board.flash import RECORD_PATH, record_of
+from keta_host.board.installed import MODEL_PATH
 from keta_host.board.program import CODE_PATH, MAIN_PATH, PINS_PATH, board_file, display_library, main_program
 from keta_host.emulator.image import Image
 from keta_host.emulator.pico import Pico
 from keta_host.errors import KetaError
 from keta_host.files import write_whole
 from keta_host.inputs.audio import read_audio
-from keta_host.link.installed import MODEL_PATH
 from keta_host.model import SAMPLE_RATE, Model, encode_model, load_model
 
 _MPY_VERSIONS = {(1, 23): (6, 3)}  # the format that each release brought; an older image gets source
