@@ -33,10 +33,10 @@ def test_a_moved_program_runs(old):
     assert "--data" in subprocess.check_output([sys.executable, "-m", old, "--help"], text=True)
 
 
-@pytest.mark.parametrize("name", moved.CLASSES)
+@pytest.mark.parametrize("name", moved.NAMES)
 def test_a_renamed_class_is_the_same_class(name):
     module = importlib.import_module(name)
-    for old, new in moved.CLASSES[name].items():
+    for old, new in moved.NAMES[name].items():
         assert getattr(module, old) is getattr(module, new)
 
 

@@ -6,10 +6,14 @@ The free reading is the best sequence of any of the words. The open reading may 
 from array import array
 
 from keta import kernels
+from keta.compat import const
 from keta.costs import Scorer
 from keta.model import Model
 
 _CHECKED_FACTOR = 3  # a near miss's lead counts this many times more, and the free reading's then as many times less
+# Indices into a rival's control array: the cost so far, and this frame's as a gap.
+_COST = const(0)
+_GAP = const(1)
 
 
 def _percent(lead: int, allowance: int) -> int:
@@ -22,19 +26,19 @@ class Rival:
     def __init__(self, model: Model) -> None:
         self._templates = model.sections[b"TMPL"]
         self._cells = kernels.prepare_rival(model, 4 * model.cell_count)
-        self._control = array("i", (0, 0))  # the cost so far, and this frame's as a gap
+        self._control = array("i", (0, 0))
         self._count = model.cell_count
 
     def start(self) -> None:
-        self._control[0] = 0
+        self._control[_COST] = 0
         kernels.kill_cells(self._cells, self._count)
 
     def step(self, rows: bytearray, gap: int) -> None:
-        self._control[1] = gap
+        self._control[_GAP] = gap
         kernels.advance_rival(self._cells, rows, self._templates, self._control)
 
     def cost(self) -> int:
-        return self._control[0]
+        return self._control[_COST]
 
 
 class Judge:

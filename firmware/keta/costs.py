@@ -3,7 +3,11 @@
 from array import array
 
 from keta import kernels
+from keta.compat import const
 from keta.model import Model
+
+# Indices into the distance kernel's control array.
+_VECTOR_AT = const(0)
 
 
 class Scorer:
@@ -13,14 +17,14 @@ class Scorer:
         self._settings, self._size = model.settings, model.vector_size
         sections = (model.sections[name] for name in (b"ROWS", b"SILN", b"GARB"))
         self._words, self._silence, self._garbage = map(kernels.prepare_rows, sections)
-        self._control = array("i", (0, model.settings.distance_shift, model.settings.metric))  # first: the offset
+        self._control = array("i", (0, model.settings.distance_shift, model.settings.metric))
         self._fillers = bytearray(2 * model.filler_count)
         self.rows = bytearray(2 * model.row_count)
         self.gap = self.open_gap = self.least = 0
         self.silent = False
 
     def step(self, vectors: bytearray, offset: int) -> None:
-        self._control[0] = offset
+        self._control[_VECTOR_AT] = offset
         self.least = kernels.distances(self._words, vectors, self._control, self.rows)
         self.gap = kernels.distances(self._silence, vectors, self._control, self._fillers)
         garbage = kernels.distances(self._garbage, vectors, self._control, self._fillers)

@@ -3,7 +3,13 @@
 from array import array
 
 from keta import kernels
+from keta.compat import const
 from keta.model import Model
+
+# Indices into the front end's control array.
+_GAIN = const(4)
+_PEAK = const(5)
+_LAST_MEAN = const(6)
 
 
 def _bands(edges: "tuple[int, ...]") -> array:
@@ -23,19 +29,18 @@ class FrontEnd:
         arrays = kernels.prepare_spectrum(_bands(model.edges))
         self._shape, self._turns, self._bands, self._points, self._bins, self._sums = arrays
         self._pre_emphasis = model.pre_emphasis
-        # Channels, whether logarithmic, depth, decay; this frame's gain; the peak, the last mean or -1 at the start;
-        # then the room's level in each channel, and scratch for each channel's own.
+        # The last mean is -1 at the start. Then come the room's level in each channel, and scratch for its own.
         self._control = array("i", [model.channels, model.logarithmic, model.depth, model.decay, 0, 0, -1])
         self._control.extend(array("i", range(2 * model.channels)))
 
     def start(self) -> None:
-        self._control[5] = 0
-        self._control[6] = -1
+        self._control[_PEAK] = 0
+        self._control[_LAST_MEAN] = -1
 
     def step(self, span: bytearray, vectors: bytearray, offset: int) -> None:
         """Write the features at this offset, and the activity in the byte after them."""
         points = self._points
-        self._control[4] = kernels.window(span, self._shape, points, self._pre_emphasis)
+        self._control[_GAIN] = kernels.window(span, self._shape, points, self._pre_emphasis)
         kernels.fft(points, self._turns)
         kernels.magnitudes(points, self._turns, self._bins)
         kernels.filterbank(self._bands, self._bins, self._sums)

@@ -3,6 +3,7 @@
 from array import array
 
 from keta import kernels
+from keta.compat import const
 from keta.costs import Scorer
 from keta.model import Model
 
@@ -11,6 +12,13 @@ DEAD = 1 << 22  # the cost of a path that does not exist
 # live rows, two dead cells for the recurrence to read, a cell for each row, and under the slope-limited pattern a
 # second, for paths that have just advanced.
 SLOT_HEAD = 6
+# Indices into WordMatcher.words.
+_FRAME = const(0)
+_LIMIT = const(1)
+_BEST_CELL = const(3)
+_FOUND = const(4)
+_FOUND_AT = const(5)
+_PREDICTED = const(8)
 
 
 class WordMatcher:
@@ -26,20 +34,24 @@ class WordMatcher:
         self._templates = model.sections[b"TMPL"]
         size = 4 * settings.starts * (SLOT_HEAD * model.template_count + model.cell_count)
         self._slots = kernels.prepare_slots(model, size)
-        hypotheses = 8 + len(model.words)
+        hypotheses = _PREDICTED + len(model.words)
         scratch = hypotheses + 3 * settings.starts * model.template_count
         self.words = array("i", range(scratch + model.longest_template))
-        self.words[:8] = array("i", (0, 0, settings.starts, DEAD, 0, hypotheses, scratch, len(model.words)))
+        self.words[:_PREDICTED] = array("i", (0, 0, settings.starts, DEAD, 0, hypotheses, scratch, len(model.words)))
 
     def start(self) -> None:
-        self.words[3] = DEAD
-        self.words[4] = 0
+        self.words[_BEST_CELL] = DEAD
+        self.words[_FOUND] = 0
         kernels.free_slots(self._templates, self._slots, self.words)
 
     def step(self, frame: int, costs: Scorer, best_sentence: int) -> None:
         words = self.words
-        words[0] = frame
-        words[1] = (words[3] if words[3] < best_sentence else best_sentence) + costs.least + self._settings.word_beam
+        words[_FRAME] = frame
+        words[_LIMIT] = (
+            (words[_BEST_CELL] if words[_BEST_CELL] < best_sentence else best_sentence)
+            + costs.least
+            + self._settings.word_beam
+        )
         kernels.advance_words(self._slots, costs.rows, self._templates, words)
         if frame % self._settings.start_step == 0:
             kernels.begin_words(self._slots, costs.rows, self._templates, words)
@@ -51,5 +63,5 @@ class WordMatcher:
 
     def hypotheses(self) -> "list[tuple[int, ...]]":
         """Word, start and cost of each word that ends with the latest frame."""
-        first = self.words[5]
-        return [tuple(self.words[at : at + 3]) for at in range(first, first + 3 * self.words[4], 3)]
+        first = self.words[_FOUND_AT]
+        return [tuple(self.words[at : at + 3]) for at in range(first, first + 3 * self.words[_FOUND], 3)]

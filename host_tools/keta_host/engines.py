@@ -13,18 +13,15 @@ from keta_host import reference
 from keta_host.errors import KetaError
 from keta_host.model import Model, Word, is_phone_model, load_model
 from keta_host.result import Result
+from keta_host.search_names import BOARD_SEARCH, LATTICE_SEARCHES, PHONE_SEARCHES, SEARCHES, SPOTTING_SEARCHES
 
 ENGINES = ("reference", "micropython")
-BOARD_SEARCH = "two-level"
-LATTICE_SEARCHES = ("cyk", "left-to-right", "island", "astar")
-PHONE_SEARCHES = ("one-pass", "two-pass")
-SEARCHES = (BOARD_SEARCH, *LATTICE_SEARCHES, *PHONE_SEARCHES)
 _FITS = {  # the searches that each option goes with
     "dictionary": ("two-pass", "one-pass"),
     "nbest": ("astar", "two-pass"),
     "rescore": ("astar",),
-    "fillers": ("left-to-right", "island"),
-    "missing": ("left-to-right", "island"),
+    "fillers": SPOTTING_SEARCHES,
+    "missing": SPOTTING_SEARCHES,
     "beam": (*LATTICE_SEARCHES, *PHONE_SEARCHES),
 }
 

@@ -15,7 +15,9 @@ MODULES = {  # a package takes its modules with it
     "keta_host.phones.builtin": "keta_host.recipes.phones",
     "keta_host.training.builtin": "keta_host.recipes.acoustic",
 }
-CLASSES = {
+NAMES = {
+    "keta_host.phones.decoder": {"SEARCHES": "PHONE_SEARCHES"},
+    "keta_host.search.choose": {"SEARCHES": "LATTICE_SEARCHES"},
     "keta_host.phones.automaton": {"Automaton": "LanguageTable"},
     "keta_host.phones.lexicon": {"Lexicon": "WordHmms"},
     "keta_host.phones.trellis": {"Reading": "WordSequence"},
@@ -35,7 +37,7 @@ class _Moved(SourceFileLoader):
 class _Renamed(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-        for old, new in CLASSES[self.name].items():
+        for old, new in NAMES[self.name].items():
             setattr(module, old, getattr(module, new))
 
 
@@ -44,7 +46,7 @@ class Finder:
 
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name in CLASSES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
+        if name in NAMES and (spec := PathFinder.find_spec(name, path)) and spec.origin:
             spec.loader = _Renamed(name, spec.origin)
             return spec
         for old, new in MODULES.items():

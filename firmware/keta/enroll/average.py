@@ -4,6 +4,7 @@ import struct
 from array import array
 
 from keta import kernels
+from keta.compat import const
 from keta.container import half
 from keta.enroll.recorder import Take
 from keta.settings import Settings
@@ -17,6 +18,14 @@ _MOST_ROWS = 60
 _PASSES = 2
 _OWN_WEIGHT = 8  # of a frame in its own row, against 1 in each neighbour: that stands in for takes not recorded
 _DEAD = 1 << 22  # a path adds at most 511 in each of 150 frames
+# Indices into the distance kernel's control array.
+_VECTOR_AT = const(0)
+# Indices into the control array of add and divide.
+_SOURCE_AT = const(1)
+_WEIGHT = const(3)
+# And of advance.
+_PATH_ROWS = const(0)
+_MOVES_AT = const(1)
 
 
 def rows_section(vectors: "bytes | bytearray", size: int, biases: bytes = b"") -> bytearray:
@@ -44,7 +53,7 @@ class Averager:
         costs = bytearray(2 * max(half(rows, 0) for rows in sections) + 2)
         prepared, total = [kernels.prepare_rows(rows) for rows in sections], 0
         for frame in range(take.frames):
-            self._control[0] = frame * self.size
+            self._control[_VECTOR_AT] = frame * self.size
             total += min(kernels.distances(rows, take.vectors, self._control, costs) for rows in prepared)
         return total // take.frames
 
@@ -57,11 +66,11 @@ class Averager:
         moves, where = bytearray(count * take.frames), array("i", (1, 0))
         cells[0] = 0
         for frame in range(take.frames):
-            self._control[0] = frame * self.size
+            self._control[_VECTOR_AT] = frame * self.size
             kernels.distances(prepared, take.vectors, self._control, costs)
             advance(cells, costs, moves, where)  # the first frame has only the first row
-            where[0] = count
-            where[1] += count
+            where[_PATH_ROWS] = count
+            where[_MOVES_AT] += count
         path, row = bytearray(take.frames), count - 1
         for frame in range(take.frames - 1, -1, -1):
             path[frame] = row
@@ -91,15 +100,15 @@ class Averager:
         control = array("i", (0, 0, size, 0))
         for take, path in zip(takes, paths):
             for frame, own in enumerate(path):
-                control[1] = frame * size
+                control[_SOURCE_AT] = frame * size
                 for row in range(max(own - 1, 0), min(own + 2, count)):
-                    control[3] = _OWN_WEIGHT if row == own else 1
+                    control[_WEIGHT] = _OWN_WEIGHT if row == own else 1
                     add(sums[row], take.vectors, control)
-                    weights[row] += control[3]
+                    weights[row] += control[_WEIGHT]
         vectors = bytearray(count * size)
         for row in range(count):
-            control[1] = row * size
-            control[3] = weights[row]
+            control[_SOURCE_AT] = row * size
+            control[_WEIGHT] = weights[row]
             divide(sums[row], vectors, control)
         return vectors
 

@@ -4,6 +4,7 @@ import struct
 from array import array
 
 from keta import storage
+from keta.compat import const
 from keta.container import read_sections, section, unpack
 from keta.enroll.average import Averager, rows_section
 from keta.enroll.recorder import PAUSE, Take
@@ -23,13 +24,42 @@ _RADIUS = 128
 _HEAD_START = 13  # tenths of the unit
 _SKIP = 1
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "oh")
+# Fields of a template's record.
+_RECORD_WORD = const(0)
+_RECORD_ROWS = const(1)
+_RECORD_ENTRY_COST = const(6)
 
 
 def settings_section(unit: int, joined: bool) -> bytearray:
     """For a new model, in which a frame usually costs `unit` against another take of its word."""
-    tenths = (30, 16, 5, 0, 30, 30, 250, 300, 30, 190, 40) if joined else (15, 16, 5, 0, 40, 30, 250, 300, 60, 400, 60)
-    costs = [(share * unit + 5) // 10 for share in tenths]
-    values = [1, 7 if joined else 5] + costs[:6] + [1, 3] + costs[6:8] + [24, 8, 12, 35, 90, 1500] + costs[8:] + [50]
+
+    def cost(tenths: int) -> int:
+        return (tenths * unit + 5) // 10
+
+    values = (
+        1,  # metric
+        7 if joined else 5,  # distance_shift
+        cost(30 if joined else 15),  # quiet_cost
+        cost(16),  # quiet_slope
+        cost(5),  # silence_margin
+        0,  # garbage_offset
+        cost(30 if joined else 40),  # garbage_ceiling
+        cost(30),  # garbage_penalty
+        1,  # start_step
+        3,  # starts
+        cost(250),  # word_beam
+        cost(300),  # sentence_beam
+        24,  # width
+        8,  # trigger
+        12,  # pre_roll
+        35,  # hangover
+        90,  # patience
+        1500,  # longest_utterance
+        cost(30 if joined else 60),  # allowance
+        cost(190 if joined else 400),  # allowance_rate
+        cost(40 if joined else 60),  # grammar_allowance
+        50,  # strictness
+    )
     return bytearray(struct.pack("<22I", *values))
 
 
@@ -75,7 +105,7 @@ class Draft(Model):
         self.row_size = size = unpack("<2H", self.sections[b"ROWS"])[1]
         vectors, biases = rows[4:], rows[4 + self.row_count * size :]
         for record in template_records(self.sections[b"TMPL"]):
-            end = first + record[1]
+            end = first + record[_RECORD_ROWS]
             self._templates.append((record, vectors[first * size : end * size], biases[2 * first : 2 * end]))
             first = end
 
@@ -95,14 +125,14 @@ class Draft(Model):
         self._measure(takes[-1], vectors, nearest, averager)
         bias = entry_cost = 0
         if not self._is_new:
-            entry_cost = _median([record[6] for record, _, _ in self._templates])
+            entry_cost = _median([record[_RECORD_ENTRY_COST] for record, _, _ in self._templates])
             if unpack("<H", self.sections[b"GARB"])[0]:
                 every = [self.sections[name] for name in (b"ROWS", b"SILN", b"GARB")]
                 asked = sum(averager.least_cost(take, every) for take in takes) // len(takes)
                 bias = max(asked - _HEAD_START * self.unit // 10, 0)
         rows, lengths = len(vectors) // self.row_size, [take.frames for take in takes]
         record = (index, rows, _SKIP, max(4 * min(lengths) // 10, 2), min(2 * max(lengths) + 5, 250), 0, entry_cost)
-        self._templates = [template for template in self._templates if template[0][0] != index]
+        self._templates = [template for template in self._templates if template[0][_RECORD_WORD] != index]
         self._templates.append((record, vectors, struct.pack("<H", bias) * rows))
         if index == len(self.words):
             self.words.append(word)
@@ -112,7 +142,7 @@ class Draft(Model):
     def rows(self) -> "Iterator[tuple[str, bytearray]]":
         """Each template's word and rows, the newest first."""
         for record, vectors, biases in reversed(self._templates):
-            yield self.words[record[0]], rows_section(vectors, self.row_size, biases)
+            yield self.words[record[_RECORD_WORD]], rows_section(vectors, self.row_size, biases)
 
     def sections_to_save(self) -> "list[tuple[bytes, list[Any]]]":
         if not self._templates:
@@ -122,7 +152,9 @@ class Draft(Model):
         parts: dict[bytes, list[Any]] = {name: [data] for name, data in self.sections.items()}
         parts[b"WORD"] = [bytes(array("H", [len(texts)] + [len(text) for text in texts])), b"".join(texts)]
         parts[b"TMPL"] = [struct.pack("<2H", len(records), 0)] + [struct.pack("<8H", *(r + (0,))) for r in records]
-        parts[b"ROWS"] = [struct.pack("<2H", sum(record[1] for record in records), self.row_size)] + vectors + biases
+        parts[b"ROWS"] = (
+            [struct.pack("<2H", sum(record[_RECORD_ROWS] for record in records), self.row_size)] + vectors + biases
+        )
         return sorted(parts.items(), key=lambda item: item[0])
 
     def _index(self, word: str) -> int:

@@ -24,6 +24,7 @@ from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import SAMPLE_RATE
 from keta_host.scoring import Score
+from keta_host.search_names import PHONE_SEARCHES
 
 LARGE = 20_000
 BEAMS = (30, 100, 500)
@@ -85,7 +86,7 @@ class Task:
 
     def _warm_up(self) -> None:
         """So that no figure includes compiling the searches."""
-        for search in ("one-pass", "two-pass"):
+        for search in PHONE_SEARCHES:
             run_keta("recognize", read_manifest(self._dev)[0].path, "--model", self.model, "--search", search)
 
     def searches(self, peer: bool) -> str:

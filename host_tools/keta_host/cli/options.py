@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import click
 
-from keta_host.engines import ENGINES, SEARCHES
+from keta_host.engines import ENGINES
+from keta_host.search_names import MAX_NBEST, SEARCHES
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
-MAX_NBEST = 1000
 PATH = click.Path(path_type=Path, readable=False)  # the code that opens a path says what is wrong with it
 
 

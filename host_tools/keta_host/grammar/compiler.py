@@ -9,7 +9,7 @@ from keta_host.grammar.check_digits import CHECK_DIGIT_WIDTH, has_check_digit, w
 from keta_host.grammar.jsgf import Jsgf
 from keta_host.grammar.lexicon import DEFAULT_WEIGHT, MAX_LANGUAGE_WEIGHT, Lexicon
 from keta_host.grammar.optimize import optimize
-from keta_host.grammar.source import Source
+from keta_host.grammar.source import Compiled, Source
 from keta_host.grammar.spec import read_grammar
 from keta_host.model import Grammar, Model, Word
 from keta_host.model.limits import MAX_ARCS, MAX_STATES, check_grammar
@@ -34,10 +34,17 @@ def compile_table(source: Source, words: Lexicon | Iterable[Word | str], weight:
     return table
 
 
+def grammar_for(model: Model, spec: str | None, encoding: str | None = None) -> tuple[Source, Lexicon]:
+    """What `compile_table` needs, for any search over a model's words. With no name, the model's own grammar."""
+    lexicon = Lexicon(model.words)
+    if spec is None:
+        return Compiled("the model's grammar", model.grammar or Grammar.loop(len(model.words)), model.words), lexicon
+    return read_grammar(spec, lexicon, encoding), lexicon
+
+
 def with_grammar(model: Model, spec: str, weight: float | None = None, encoding: str | None = None) -> Model:
     """The model with the grammar of a file or built-in name in place of its own, fit for a board."""
-    lexicon = Lexicon(model.words)
-    source = read_grammar(spec, lexicon, encoding)
+    source, lexicon = grammar_for(model, spec, encoding)
     table = compile_table(source, lexicon, weight)
     settings = model.settings
     if has_check_digit(source):

@@ -19,9 +19,8 @@ from keta_host.phones.trellis import WordSequence
 from keta_host.phones.utterances import utterances
 from keta_host.reference import Analyzer
 from keta_host.result import Result, Segment, join_symbols
+from keta_host.search_names import MAX_NBEST, PHONE_SEARCHES
 
-SEARCHES = ("one-pass", "two-pass")
-MAX_NBEST = 1000
 _BLOCK = 4 * SAMPLE_RATE  # bounds the memory that a long recording takes
 _NGRAM_PATIENCE, _GRAMMAR_PATIENCE = 50, 90  # frames: a sentence of a grammar is lost if it is cut in two
 _ALLOWANCE = 10.0  # confidence is one half where speech costs this many nats a frame more than its best states
@@ -38,8 +37,8 @@ class Decoder:
         beam: Beam = Beam(),  # noqa: B008
         strictness: int = 50,
     ) -> None:
-        if search not in SEARCHES:
-            raise KetaError(f"a phone model's searches are {' and '.join(SEARCHES)}, not {search}")
+        if search not in PHONE_SEARCHES:
+            raise KetaError(f"a phone model's searches are {' and '.join(PHONE_SEARCHES)}, not {search}")
         if nbest is not None and (search != "two-pass" or not 1 <= nbest <= MAX_NBEST):
             raise KetaError(f"--nbest needs --search two-pass, and a number from 1 to {MAX_NBEST}")
         if not 0 <= strictness <= 100:

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from keta_host.errors import KetaError
-from keta_host.grammar import Lexicon, compile_table, read_grammar
+from keta_host.grammar import Lexicon, compile_table
 from keta_host.grammar.automaton import Effort
 from keta_host.grammar.check_digits import has_check_digit
-from keta_host.grammar.compiler import language_weight
+from keta_host.grammar.compiler import grammar_for, language_weight
 from keta_host.grammar.jsgf import Jsgf
 from keta_host.grammar.source import Compiled, Source
 from keta_host.grammar.statistical import Arpa, Examples
@@ -21,9 +21,9 @@ from keta_host.search.left_to_right import LeftToRightParser
 from keta_host.search.normal_form import NormalForm
 from keta_host.search.productions import from_jsgf, from_table
 from keta_host.search.spotting import Tolerance
+from keta_host.search_names import LATTICE_SEARCHES, SPOTTING_SEARCHES
 
-SPOTTING_PARSERS = {"left-to-right": LeftToRightParser, "island": IslandParser}
-SEARCHES = ("cyk", *SPOTTING_PARSERS, "astar")
+SPOTTING_PARSERS = dict(zip(SPOTTING_SEARCHES, (LeftToRightParser, IslandParser), strict=True))
 LATTICE_STARTS, LATTICE_BEAM = 6, 600  # a PC can afford a fuller lattice than a board
 CYK_BEAM = 300
 SPOTTING_WIDTH = 20
@@ -48,17 +48,15 @@ def make_search(
 
     The beam is a cost for cyk, a number of partial sentences for left-to-right and island, and the envelope for astar.
     """
-    if name not in SEARCHES:
-        raise KetaError(f"there is no search named {name!r}: choose from {', '.join(SEARCHES)}")
+    if name not in LATTICE_SEARCHES:
+        raise KetaError(f"there is no search named {name!r}: choose from {', '.join(LATTICE_SEARCHES)}")
     if name != "astar" and (nbest is not None or rescore is not None):
         raise KetaError(f"--nbest and --rescore need --search astar, not {name}")
     if name not in SPOTTING_PARSERS and (fillers or missing):
         raise KetaError(f"--fillers and --missing need --search left-to-right or island, not {name}")
-    lexicon, scale = Lexicon(model.words), language_weight(weight)
+    scale = language_weight(weight)
+    source, lexicon = grammar_for(model, grammar_spec)
     names = [word.name for word in model.words]
-    source: Source = Compiled("the model's grammar", model.grammar or Grammar.loop(len(names)), model.words)
-    if grammar_spec is not None:
-        source = read_grammar(grammar_spec, lexicon)
 
     parser: Parser
     if name == "astar":
@@ -98,7 +96,7 @@ def _astar(
 ) -> AStarParser:
     rescorer = None
     if rescore is not None:
-        longer = read_grammar(rescore, lexicon)
+        longer, _ = grammar_for(model, rescore)
         if not isinstance(longer, Arpa | Examples):
             raise KetaError(f"--rescore takes an ARPA file or trigram:FILE, and {longer.name} is neither")
         new, old = longer.costs(lexicon, weight), None

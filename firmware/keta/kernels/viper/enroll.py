@@ -1,12 +1,21 @@
 """The loops of enrolment, which imports them itself. `keta.enroll.loops` has the same without viper."""
 
-from keta.kernels.viper import micropython, ptr8, ptr16, ptr32
+from keta.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+
+# Indices into the control array of add and divide.
+_SUMS_AT = const(0)
+_SOURCE_AT = const(1)
+_VECTOR_SIZE = const(2)
+_WEIGHT = const(3)
+# And of advance.
+_PATH_ROWS = const(0)
+_MOVES_AT = const(1)
 
 
 @micropython.viper
-def advance(cells: ptr32, costs: ptr16, moves: ptr8, control: ptr32) -> object:
-    """One frame of stay, advance or skip. Control: the rows, and where in `moves` to note how far each path came."""
-    row = control[0]
+def advance(cells: ptr32, costs: ptr16, moves: ptr8, where: ptr32) -> object:
+    """One frame of stay, advance or skip. `moves` notes how far each path came."""
+    row = where[_PATH_ROWS]
     while row:
         row -= 1
         best = cells[row]
@@ -18,18 +27,19 @@ def advance(cells: ptr32, costs: ptr16, moves: ptr8, control: ptr32) -> object:
             best = cells[row - 2]
             move = 2
         cells[row] = best + costs[row]
-        moves[control[1] + row] = move
+        moves[where[_MOVES_AT] + row] = move
 
 
 @micropython.viper
 def add(sums: ptr32, vectors: ptr8, control: ptr32) -> object:
-    """Control: the offset in `sums`, the offset in `vectors`, the size and the weight."""
-    for index in range(control[2]):
-        sums[control[0] + index] += control[3] * vectors[control[1] + index]
+    for index in range(control[_VECTOR_SIZE]):
+        sums[control[_SUMS_AT] + index] += control[_WEIGHT] * vectors[control[_SOURCE_AT] + index]
 
 
 @micropython.viper
 def divide(sums: ptr32, vectors: ptr8, control: ptr32) -> object:
-    """From sums back to a vector, with the same control."""
-    for index in range(control[2]):
-        vectors[control[1] + index] = (sums[control[0] + index] + (control[3] >> 1)) // control[3]
+    """From sums back to a vector."""
+    for index in range(control[_VECTOR_SIZE]):
+        vectors[control[_SOURCE_AT] + index] = (sums[control[_SUMS_AT] + index] + (control[_WEIGHT] >> 1)) // control[
+            _WEIGHT
+        ]

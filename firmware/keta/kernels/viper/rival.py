@@ -4,12 +4,15 @@ from keta.kernels.viper import const, micropython, ptr16, ptr32
 
 KERNELS = ("advance_rival",)
 _DEAD = const(1 << 22)
+# Indices into a rival's control array: the cost so far, and this frame's as a gap.
+_COST = const(0)
+_GAP = const(1)
 
 
 @micropython.viper
 def advance_rival(cells: ptr32, costs: ptr16, templates: ptr16, control: ptr32) -> object:
     """A dead cell grows with each frame until a live path reaches it, which is within a template's length."""
-    best = control[0] + control[1]
+    best = control[_COST] + control[_GAP]
     cell = 0
     row = 0
     for template in range(templates[0]):
@@ -17,7 +20,7 @@ def advance_rival(cells: ptr32, costs: ptr16, templates: ptr16, control: ptr32) 
         end = row + templates[record + 1]
         steps = templates[record + 2]
         second = templates[record + 1] if steps == 2 else 0
-        advance = control[0] + templates[record + 6]
+        advance = control[_COST] + templates[record + 6]
         skip = behind = value = _DEAD
         while row < end:
             old = cells[cell]
@@ -36,4 +39,4 @@ def advance_rival(cells: ptr32, costs: ptr16, templates: ptr16, control: ptr32) 
         cell += second
         if value < best:
             best = value
-    control[0] = best
+    control[_COST] = best

@@ -5,6 +5,11 @@ from keta.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 KERNELS = ("kill_cells", "free_slots", "mark_starts", "collect_tokens")
 _DEAD = const(1 << 22)
 _FIRST = const(64)
+# Indices into WordMatcher.words.
+_STARTS = const(2)
+# Indices into level 2's control array. The tokens are the latest frame's.
+_FIRST_TOKEN = const(0)
+_TOKEN_COUNT = const(1)
 
 
 @micropython.viper
@@ -18,7 +23,7 @@ def kill_cells(cells: ptr32, count: int) -> object:
 def free_slots(templates: ptr16, slots: ptr32, words: ptr32) -> object:
     slot = 0
     for template in range(templates[0]):
-        for _ in range(words[2]):
+        for _ in range(words[_STARTS]):
             slots[slot] = 0
             slot += 6 + (templates[3 + (template << 3)] << (templates[4 + (template << 3)] >> 1))
 
@@ -27,7 +32,7 @@ def free_slots(templates: ptr16, slots: ptr32, words: ptr32) -> object:
 def mark_starts(templates: ptr16, slots: ptr32, words: ptr32, marks: ptr8) -> object:
     slot = 0
     for template in range(templates[0]):
-        for _ in range(words[2]):
+        for _ in range(words[_STARTS]):
             if slots[slot]:
                 marks[slots[slot] - 1 & 255] = 1
             slot += 6 + (templates[3 + (template << 3)] << (templates[4 + (template << 3)] >> 1))
@@ -40,7 +45,7 @@ def collect_tokens(store: ptr16, moves: ptr16, marks: ptr8, control: ptr32) -> o
     A parent lies before its children, so one pass backwards finds what to keep and one forwards moves it.
     """
     tokens = ptr32(store)
-    end = control[0] + control[1]
+    end = control[_FIRST_TOKEN] + control[_TOKEN_COUNT]
     for token in range(end):
         moves[token] = 0
     for frame in range(256):
@@ -65,4 +70,4 @@ def collect_tokens(store: ptr16, moves: ptr16, marks: ptr8, control: ptr32) -> o
         if marks[frame]:
             marks[frame] = 0
             store[frame << 1] = moves[store[frame << 1]]
-    control[0] = kept - control[1]
+    control[_FIRST_TOKEN] = kept - control[_TOKEN_COUNT]

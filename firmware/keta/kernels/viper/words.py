@@ -7,12 +7,21 @@ from keta.kernels.viper import const, micropython, ptr16, ptr32
 
 KERNELS = ("advance_words", "begin_words", "end_words")
 _DEAD = const(1 << 22)
+# Indices into WordMatcher.words.
+_FRAME = const(0)
+_LIMIT = const(1)
+_STARTS = const(2)
+_BEST_CELL = const(3)
+_FOUND = const(4)
+_FOUND_AT = const(5)
+_SCRATCH_AT = const(6)
+_PREDICTED = const(8)
 
 
 @micropython.viper
 def advance_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) -> object:
     """g(m, j) from g(m - 1, j) in every slot, from the last row down so that it can be done in place."""
-    limit = words[1]
+    limit = words[_LIMIT]
     best = _DEAD
     slot = 0
     first_row = 0
@@ -22,10 +31,10 @@ def advance_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) ->
         steps = templates[record + 2]
         second = rows if steps == 2 else 0  # from a cell to the one that a path may stay from
         window = templates[record + 5]
-        for _ in range(words[2]):
+        for _ in range(words[_STARTS]):
             cells = slot + 6
             if slots[slot]:
-                age = words[0] + 1 - slots[slot]  # frames before this one
+                age = words[_FRAME] + 1 - slots[slot]  # frames before this one
                 low = slots[slot + 2]
                 high = slots[slot + 3] + (2 if steps else 1)
                 if high >= rows:
@@ -67,13 +76,13 @@ def advance_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) ->
                     slots[slot] = 0
             slot = cells + rows + second
         first_row += rows
-    words[3] = best
+    words[_BEST_CELL] = best
 
 
 @micropython.viper
 def begin_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) -> object:
     """Give each predicted template's new start a free slot, or the least promising one if it is more so."""
-    leaders = words[6]
+    leaders = words[_SCRATCH_AT]
     end = 0
     first_row = 0
     for template in range(templates[0]):
@@ -81,11 +90,11 @@ def begin_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) -> o
         rows = templates[record + 1]
         size = 6 + (rows << 1 if templates[record + 2] == 2 else rows)
         first = end
-        end += size * words[2]
-        before = words[8 + templates[record]]
+        end += size * words[_STARTS]
+        before = words[_PREDICTED + templates[record]]
         cost = before + templates[record + 6] + costs[first_row]
         first_row += rows
-        if cost > words[1]:
+        if cost > words[_LIMIT]:
             continue
         chosen = first
         while chosen < end and slots[chosen]:
@@ -117,32 +126,32 @@ def begin_words(slots: ptr32, costs: ptr16, templates: ptr16, words: ptr32) -> o
                 continue
         for row in range(chosen + 4, chosen + size):
             slots[row] = _DEAD
-        slots[chosen] = words[0] + 1
+        slots[chosen] = words[_FRAME] + 1
         slots[chosen + 1] = before
         slots[chosen + 2] = 0
         slots[chosen + 3] = 0
         slots[chosen + 6] = cost
         slots[chosen + size - rows] = cost
-        if cost < words[3]:
-            words[3] = cost
+        if cost < words[_BEST_CELL]:
+            words[_BEST_CELL] = cost
 
 
 @micropython.viper
 def end_words(templates: ptr16, slots: ptr32, words: ptr32) -> object:
     """List the slots that are alive in their last row and have lasted long enough."""
-    found = words[5]
+    found = words[_FOUND_AT]
     count = 0
     slot = 0
     for template in range(templates[0]):
         record = 2 + (template << 3)
         rows = templates[record + 1]
         size = 6 + (rows << 1 if templates[record + 2] == 2 else rows)
-        for _ in range(words[2]):
-            if slots[slot] and slots[slot + 3] == rows - 1 and words[0] + 2 - slots[slot] >= templates[record + 3]:
+        for _ in range(words[_STARTS]):
+            if slots[slot] and slots[slot + 3] == rows - 1 and words[_FRAME] + 2 - slots[slot] >= templates[record + 3]:
                 words[found] = templates[record]
                 words[found + 1] = slots[slot] - 1
                 words[found + 2] = slots[slot + 5 + rows] - slots[slot + 1]
                 found += 3
                 count += 1
             slot += size
-    words[4] = count
+    words[_FOUND] = count

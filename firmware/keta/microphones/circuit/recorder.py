@@ -78,11 +78,11 @@ class Recorder(Microphone):
 
     def _arm(self, buffer: "Any") -> None:
         """The tape is made anew each time, so that the program has its memory while it handles a result."""
-        from keta.microphones.circuit.take import Take
+        from keta.microphones.circuit.take import Recording
 
         self.emptied.clear()
         self._capture.readinto(buffer)  # starts it, so that its own buffer comes first
-        self._take = Take(self._limits[0], self._limits[1], self.spare, self.lent)
+        self._take = Recording(self._limits[0], self._limits[1], self.spare, self.lent)
         if self._said != "recording":
             self._said = "recording"
             how = "while the button is held" if self._button else "when it hears a sound"

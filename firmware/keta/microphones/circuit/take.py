@@ -12,7 +12,7 @@ _LOUD, _AUDIBLE = 2.0, 1.5
 _FLOOR = 8  # so that the last bit of a silent input is not a sound
 
 
-class Take:
+class Recording:
     def __init__(self, blocks: int, pause: int, spare: int, lent: "list[bytearray]") -> None:
         """At most `blocks` long. Without a button, it ends after `pause` blocks of quiet."""
         self.codec = Codec()
@@ -47,3 +47,6 @@ class Take:
         self.ended = self._quiet >= self._pause if pressed is None else self._released >= _EDGE
         if tape.length == tape.capacity and not self.ended:
             self.ended = self.cut = True
+
+
+Take = Recording  # its released name
