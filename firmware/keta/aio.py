@@ -2,6 +2,7 @@
 
 import asyncio
 
+from keta.clock import ms_since, ticks_ms
 from keta.stream import IDLE_MS, Pump
 
 TYPE_CHECKING = False
@@ -29,19 +30,41 @@ class Listener:
         self._pump = Pump(model, source, on_partial)
         self._refused = refused
         self._count: int | None = 0
+        self._held: Result | None = None
         self.recognizer = self._pump.recognizer
 
     def __aiter__(self) -> "Listener":
         return self
 
     async def __anext__(self) -> "Result":
-        pump, turn = self._pump, 0
-        while not (result := pump.result(self._refused)):
-            if self._count is None:
-                raise StopAsyncIteration
+        """`asyncio.wait_for` drops what a task returns after its deadline, and finding a result takes time.
+
+        So the result is held over one more turn, in which a deadline that has passed cancels the wait.
+        """
+        if not await self._find(None):
+            raise StopAsyncIteration
+        await _sleep_ms(0)
+        return self._take()
+
+    async def wait(self, seconds: float) -> "Result | None":
+        """The next result, or None if there is none in this time or the source has ended."""
+        return self._take() if await self._find(int(1000 * seconds)) else None
+
+    async def _find(self, limit_ms: "int | None") -> bool:
+        pump, turn, start = self._pump, 0, ticks_ms()
+        while not self._held:
+            self._held = pump.result(self._refused)
+            if self._held or self._count is None:
+                break
             self._count = pump.step()  # before any sleep, or waits that are cancelled early would never get here
             turn += 1
             if turn == _TURN or self._count == 0:
                 turn = 0
                 await _sleep_ms(0 if self._count else IDLE_MS)
+                if limit_ms is not None and ms_since(start) >= limit_ms:
+                    break
+        return self._held is not None
+
+    def _take(self) -> "Any":
+        result, self._held = self._held, None
         return result

@@ -8,6 +8,7 @@ from binascii import a2b_base64
 
 import keta
 from keta import kernels
+from keta.clock import ms_since, ticks_ms
 from keta.errors import KetaError
 from keta.protocol import parse, send, text_of
 from keta.report import Reporter, send_result
@@ -22,15 +23,6 @@ _MOST_CHUNKS = 250
 _RESERVE = 16000  # bytes, in one piece, that a recording leaves for printing
 _NAP = 0.004  # seconds between looks at a microphone that had nothing
 _SILENCE_MS = 2000  # a microphone that gives no sample for this long never will
-
-
-def _millis() -> int:
-    """Wraps at 2 ** 30, as MicroPython's ticks do."""
-    return time.ticks_ms() if hasattr(time, "ticks_ms") else time.monotonic_ns() // 1000000  # type: ignore[attr-defined]
-
-
-def _since(start: int) -> int:
-    return (_millis() - start) & 0x3FFFFFFF
 
 
 def _chunks(count: int) -> "list[array]":
@@ -49,12 +41,12 @@ def _chunks(count: int) -> "list[array]":
 
 def _fill(chunk: array, microphone: "Any") -> bool:
     """False if the samples stop coming."""
-    filled, heard = 0, _millis()
+    filled, heard = 0, ticks_ms()
     while filled < _CHUNK:
         count = microphone.readinto(memoryview(chunk)[filled:] if filled else chunk)
         if count:
-            filled, heard = filled + count, _millis()
-        elif count is None or _since(heard) > _SILENCE_MS:
+            filled, heard = filled + count, ticks_ms()
+        elif count is None or ms_since(heard) > _SILENCE_MS:
             return False
         else:
             time.sleep(_NAP)
@@ -90,10 +82,10 @@ class Server:
         return {"kernels": kernels.backend, "keta": keta.__version__}
 
     def on_audio(self, value: list) -> dict:
-        samples, start = a2b_base64(value[1]), _millis()
+        samples, start = a2b_base64(value[1]), ticks_ms()
         self._opened().feed(samples)
         self._drop_results()
-        return {"ms": _since(start)}
+        return {"ms": ms_since(start)}
 
     def on_finish(self, _: None) -> None:
         self._opened().finish()
@@ -107,7 +99,7 @@ class Server:
         gc.collect()
         microphone = keta.microphone()
         try:
-            pump, beat = Pump(lambda: self._load(prints_results=False), microphone), _millis()
+            pump, beat = Pump(lambda: self._load(prints_results=False), microphone), ticks_ms()
             if "audio" in self._request["trace"] and not isinstance(pump.recognizer, Reporter):
                 raise KetaError("there is too little memory to log the samples: log the features alone")
             while (count := pump.step()) is not None:
@@ -115,8 +107,8 @@ class Server:
                     send_result(result)
                 if not count:
                     time.sleep(_NAP)
-                if _since(beat) >= 1000:
-                    beat = _millis()
+                if ms_since(beat) >= 1000:
+                    beat = ticks_ms()
                     send("alive", {"overruns": microphone.overruns})
         finally:
             microphone.close()
@@ -142,7 +134,7 @@ class Server:
             overruns = microphone.overruns
         else:
             wanted = 0
-        start = _millis()
+        start = ticks_ms()
         taken = sent = 0
         while taken < wanted:
             if taken - sent == len(ring):
@@ -153,7 +145,7 @@ class Server:
             taken += 1
             if not taken % 25:
                 send("alive", {"overruns": microphone.overruns - overruns})
-        fields = {"ms": _since(start), "overruns": microphone.overruns - overruns}
+        fields = {"ms": ms_since(start), "overruns": microphone.overruns - overruns}
         fields["source"], fields["channel"] = str(microphone), getattr(microphone, "channel", None)
         fields["gapless"] = microphone.depth > 0  # otherwise the driver hears nothing between reads, at its best
         for number in range(sent, taken):

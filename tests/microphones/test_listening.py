@@ -96,22 +96,58 @@ print(turns)""")
     assert int(turns) >= (len(FIRST) + len(SECOND)) // 320 // 8
 
 
+NEXT_TEXT = """
+import asyncio, time
+listener = keta.listen_async(MODEL, Source())
+async def next_text():
+    async for result in listener:
+        return result.text
+"""
+
+
 def test_cancelled_waits_lose_nothing(run):
-    assert run("""
-import asyncio
+    """Waits are cancelled after one turn and after two, by turns, so the clock plays no part."""
+    assert run(f"""{NEXT_TEXT}
 async def main():
-    listener, timeouts = keta.listen_async(MODEL, Source()), 0
-    async def next_text():
-        async for result in listener:
-            return result.text
+    cancelled = 0
     while True:
+        task = asyncio.create_task(next_text())
+        for _ in range(1 + cancelled % 2):
+            await asyncio.sleep_ms(0)
+        task.cancel()
         try:
-            if not (text := await asyncio.wait_for_ms(next_text(), 3)):
-                return print(timeouts > 0)
+            if not (text := await task):
+                return print(cancelled > 20)
             print(text)
-        except asyncio.TimeoutError:
-            timeouts += 1
+        except asyncio.CancelledError:
+            cancelled += 1
 asyncio.run(main())""") == ["4027", "836", "True"]
+
+
+def test_a_deadline_that_passes_while_a_result_is_made_loses_nothing(run):
+    assert run(f"""{NEXT_TEXT}
+take = listener.recognizer.result
+def slowly():
+    if result := take():
+        time.sleep_ms(max(time.ticks_diff(deadline, time.ticks_ms()), 0) + 20)
+    return result
+listener.recognizer.result, deadline = slowly, time.ticks_add(time.ticks_ms(), 1000)
+async def main():
+    try:
+        await asyncio.wait_for_ms(next_text(), 1000)
+    except asyncio.TimeoutError:
+        print(await next_text(), await next_text())
+asyncio.run(main())""") == ["4027 836"]
+
+
+def test_waits_with_their_own_limit_lose_nothing(run):
+    assert run(f"""{NEXT_TEXT}
+async def main():
+    heard = []
+    for _ in range(200):
+        heard.append(await listener.wait(0))
+    print(heard[0], *(result.text for result in heard if result))
+asyncio.run(main())""") == ["None 4027 836"]
 
 
 def test_the_pump_allocates_nothing(run):

@@ -1,20 +1,11 @@
 """Notices lost audio where the driver is silent about it."""
 
-import time
-
+from keta.clock import ms_since, ticks_ms
 from keta.microphones.base import PER_MS, Microphone
-from keta.wiring import CIRCUITPYTHON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-_clock: "Any" = __import__("supervisor") if CIRCUITPYTHON else time
-ticks_ms = _clock.ticks_ms
-
-
-def ms_since(then: int) -> int:
-    return ticks_ms() - then & (1 << 29) - 1  # both runtimes' ticks wrap at a multiple of 2^29
 
 
 class ClockedMicrophone(Microphone):

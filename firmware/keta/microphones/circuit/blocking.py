@@ -5,9 +5,10 @@ import sys
 from ulab import numpy as np
 
 from keta.analyzer import HOP
+from keta.clock import ms_since
 from keta.errors import KetaError
 from keta.microphones.base import PER_MS, RATE
-from keta.microphones.clocked import ClockedMicrophone, ms_since
+from keta.microphones.clocked import ClockedMicrophone
 from keta.wiring import find_pin
 
 TYPE_CHECKING = False

@@ -1,9 +1,9 @@
 """For a board that decodes more slowly than people speak: records an utterance, and then plays it to the reader."""
 
 from keta.analyzer import HOP
+from keta.clock import ms_since, ticks_ms
 from keta.errors import KetaError
 from keta.microphones.base import PER_MS, RATE, Microphone
-from keta.microphones.clocked import ms_since, ticks_ms
 from keta.wiring import find_pin
 
 TYPE_CHECKING = False
