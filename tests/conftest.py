@@ -1,6 +1,7 @@
 """Fixtures for what a fresh machine may lack. A test that asks for a missing one is skipped, with the reason."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,12 +9,12 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.images import image_path
+
 settings.register_profile(
     "keta", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("keta")
-
-pytest.register_assert_rewrite("support")
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -37,12 +38,14 @@ def derived(data, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def image():
-    """Finds a firmware image by name: micropython-1.24, micropython-1.28 or circuitpython-9."""
+    """Finds a firmware image by its name in support/images.py."""
+
+    if not shutil.which("node"):
+        pytest.skip("needs Node.js")
 
     def find(name):
-        path = Path(os.environ.get("KETA_IMAGES", ROOT / "build" / "images")) / f"{name}.uf2"
-        if not path.is_file():
-            pytest.skip(f"needs the firmware image {name}.uf2 in the folder KETA_IMAGES")
-        return path
+        if not image_path(name).is_file():
+            pytest.skip(f"needs the firmware image {name}: run make images")
+        return image_path(name)
 
     return find

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from keta_host.board.circuitpy_package import circuitpython_files
-from keta_host.emulator.node import node_modules
+from keta_host.emulator.node import EMULATORS, node_modules
 from keta_host.errors import KetaError
 from keta_host.link.console import Console
 from keta_host.link.session import Session
@@ -60,3 +60,8 @@ class WebAssembly(Console):
 
     def _receive(self, seconds):
         raise AssertionError("the server has said all that it will")
+
+
+if __name__ == "__main__":  # install every package of Node's that the tests use, before they race to
+    for package in (*EMULATORS.items(), (PACKAGE, VERSION)):
+        node_modules(*package)

@@ -1,4 +1,4 @@
-"""Starts rp2040js under Node.js, and installs it on first use."""
+"""Starts a chip's emulator under Node.js, and installs it on first use."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from pathlib import Path
 from keta_host.cache import cached_folder
 from keta_host.errors import KetaError
 
-_RP2040JS = "1.4.3"  # the scripts reach into its clock and ADC, so the version is fixed
+EMULATORS = {"rp2040js": "1.4.3", "rp2350js": "2.0.1"}  # the scripts reach into them, so the versions are fixed
 _INSTALL_SECONDS = 300
 
 
@@ -38,11 +38,11 @@ def node_modules(package: str, version: str) -> Path:
     return cached_folder(name, lambda folder: _install(package, version, folder)) / "node_modules"
 
 
-def start_node() -> subprocess.Popen[bytes]:
+def start_node(package: str = "rp2040js") -> subprocess.Popen[bytes]:
     """pico.cjs, which ends when its standard input closes."""
     return subprocess.Popen(
         [_program("node"), str(Path(__file__).with_name("pico.cjs"))],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"NODE_PATH": str(node_modules("rp2040js", _RP2040JS))},
+        env=os.environ | {"NODE_PATH": str(node_modules(package, EMULATORS[package]))},
     )
