@@ -4,6 +4,7 @@ import struct
 
 from keta.container import check_names, half, require, section, strings, unpack
 from keta.errors import within
+from keta.result import MARK
 
 NOT_FINAL = 0xFFFF
 
@@ -28,6 +29,8 @@ class Grammar:
         self._finals = self._firsts + self.states + 1
         require(self.table, 2 * (self._finals + 2 * self.states))
         self._check(words, arcs)
+        if any(MARK in tags for tags in self._tags):
+            __import__("keta.meaning")  # now, and not while someone speaks
 
     def _check(self, words: int, arcs: int) -> None:
         table, last_tag = self.table, len(self._tags) - 1

@@ -1,10 +1,13 @@
 """What every engine returns for an utterance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from keta_host.meaning import Meaning, join_symbols, plain_tags
 from keta_host.model import FRAMES_PER_SECOND
+
+__all__ = ["Result", "Segment", "interpret", "is_valid", "join_symbols"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Result:
     tags: tuple[str, ...] = ()
     alternatives: tuple["Result", ...] | None = None
     tree: Any = None  # the parse, from searches that have one: [rule, child, ...] with words as leaves
+    slots: dict[str, Any] = field(default_factory=dict, hash=False)
+    value: int | float | None = None  # the sentence's quantity, if it has just one
+    reason: str | None = None  # why it was refused
+    wake: bool = False
+    clipped: bool = False
 
     @property
     def words(self) -> list[str]:
@@ -47,7 +55,13 @@ class Result:
                 for s in self.segments
             ],
             "tags": list(self.tags),
+            "slots": dict(self.slots),
+            "value": self.value,
+            "wake": self.wake,
+            "clipped": self.clipped,
         }
+        if self.reason is not None and not self.accepted:
+            fields["reason"] = self.reason
         if self.alternatives is not None:
             fields["alternatives"] = [alternative.to_json() for alternative in self.alternatives]
         if self.tree is not None:
@@ -55,11 +69,13 @@ class Result:
         return fields
 
 
-def join_symbols(symbols: Iterable[str]) -> str:
-    """A result's text: digits run together, and spaces part everything else."""
-    text, after_digit = "", False
-    for symbol in symbols:
-        digit = symbol.isascii() and symbol.isdigit()
-        text += symbol if not text or (digit and after_digit) else " " + symbol
-        after_digit = digit
-    return text
+def interpret(symbols: Iterable[str], tags: Iterable[str]) -> dict[str, Any]:
+    """A result's text, tags, slots and value, from its words' symbols and all the tags on its path."""
+    tags = tuple(tags)
+    meaning = Meaning(symbols, tags)
+    return {"text": meaning.text, "tags": plain_tags(tags), "slots": meaning.slots, "value": meaning.value}
+
+
+def is_valid(symbols: Iterable[str], tags: Iterable[str]) -> bool:
+    """False if a check digit that the table leaves to its marks is wrong: the words are then no sentence."""
+    return Meaning(symbols, tags).valid
