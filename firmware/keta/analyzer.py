@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 HOP = 320
-_RING = const(32)  # frames: the longest look-ahead, the longest pre-roll and the present one
+_RECENT = const(17)  # frames: the present one, and those before it that may be asked for
 _FULL = const(2 * 513)  # bytes: the window's 512 samples, and one before for pre-emphasis
 _KEPT = const(_FULL - 2 * 320)
 _BYTES = (bytes, bytearray)
@@ -32,13 +32,15 @@ def _item_size(samples: "Any") -> int:
 
 
 class Analyzer:
-    """Calls `on_frame(frame)` for each complete vector: the transform's output, the features, a byte of activity."""
+    """Calls `on_frame(frame)` once a vector can be made: the transform's output, then the features.
+
+    A byte of activity and one of level follow it. The transform runs only for the vectors that are asked for.
+    """
 
     def __init__(self, model: Model, on_frame: "Callable[[int], None]") -> None:
         self._on_frame = on_frame
         self._look_ahead, self._features_at, self.size = model.look_ahead, model.transform_size, model.vector_size
         self.stride = self.size + 4
-        self.vectors = bytearray(_RING * self.stride)
         self._span = bytearray(_FULL)
         self._take = array("i", (0, 0, 0))  # the first is how much of the span is filled
         self._slide = array("i", (0, _FULL - _KEPT, _KEPT))
@@ -46,25 +48,32 @@ class Analyzer:
         self._known_before = self._known
         self.front_end = FrontEnd(model)
         self.transform = Transform(model) if model.layers else None
+        self._ring = _RECENT + (self.transform.reach if self.transform else 0)
+        self.vectors = bytearray(self._ring * self.stride)
         self.start()
 
     def start(self) -> None:
         self._take[0] = _KEPT
         self._frames = 0
         self.front_end.start()
-        if self.transform:
-            self.transform.start()
+        self._restart_transform()
 
     def offset(self, frame: int) -> int:
-        """Where a recent frame lies in `vectors`."""
-        return (frame & _RING - 1) * self.stride
+        """Where the present frame, or one of the 16 before it, lies in `vectors`."""
+        if self.transform and not self._first <= frame < self._heard - self._look_ahead:
+            self._transform_to(frame)
+        return frame % self._ring * self.stride
 
     def activity(self, frame: int) -> int:
-        return self.vectors[self.offset(frame) + self.size]
+        return self.vectors[frame % self._ring * self.stride + self.size]
+
+    def level(self, frame: int) -> int:
+        """In steps of about 1 dB, plus 128 if the samples clip."""
+        return self.vectors[frame % self._ring * self.stride + self.size + 1]
 
     def vector(self, frame: int) -> bytes:
-        """A copy of a recent frame's vector."""
-        start = self.offset(frame)
+        """A copy of a recent frame's vector. Within the look-ahead, only its features are known."""
+        start = self.offset(frame) if frame + self._look_ahead < self._frames else frame % self._ring * self.stride
         return bytes(self.vectors[start : start + self.size])
 
     def feed(self, samples: "Any", count: "int | None" = None) -> None:
@@ -113,14 +122,31 @@ class Analyzer:
         if not frame:
             self._hold_first_sample()
         self._frames = frame + 1
-        features = (frame & _RING - 1) * self.stride + self._features_at
-        self.front_end.step(self._span, self.vectors, features)
+        self.front_end.step(self._span, self.vectors, frame % self._ring * self.stride + self._features_at)
         kernels.copy(self._slide, self._span, self._span)
-        if self.transform:
-            frame -= self._look_ahead
-            self.transform.step(self.vectors, features, (frame & _RING - 1) * self.stride)
+        frame -= self._look_ahead
         if frame >= 0:
             self._on_frame(frame)
+
+    def _restart_transform(self) -> None:
+        self._first = self._heard = 0
+        if self.transform:
+            self.transform.start()
+
+    def _transform_to(self, frame: int) -> None:
+        if frame < self._first:
+            self._restart_transform()
+        last = frame + self._look_ahead
+        if self._heard != last:
+            self._first = frame
+            self._heard = max(self._heard, last - self._ring + _RECENT)
+        while self._heard <= last:
+            self._hear(frame, last - self._heard)
+
+    def _hear(self, frame: int, early: int) -> None:
+        source = self._heard % self._ring * self.stride + self._features_at
+        self.transform.step(self.vectors, source, frame % self._ring * self.stride, early)  # type: ignore[union-attr]
+        self._heard += 1
 
     def _hold_first_sample(self) -> None:
         """It stands for the time before the audio began."""

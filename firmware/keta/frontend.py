@@ -28,7 +28,7 @@ class FrontEnd:
     def __init__(self, model: Model) -> None:
         arrays = kernels.prepare_spectrum(_bands(model.edges))
         self._shape, self._turns, self._bands, self._points, self._bins, self._sums = arrays
-        self._pre_emphasis = model.pre_emphasis
+        self._pre_emphasis, self._level_at = model.pre_emphasis, model.feature_size + 1
         # The last mean is -1 at the start. Then come the room's level in each channel, and scratch for its own.
         self._control = array("i", [model.channels, model.logarithmic, model.depth, model.decay, 0, 0, -1])
         self._control.extend(array("i", range(2 * model.channels)))
@@ -38,10 +38,11 @@ class FrontEnd:
         self._control[_LAST_MEAN] = -1
 
     def step(self, span: bytearray, vectors: bytearray, offset: int) -> None:
-        """Write the features at this offset, and the activity in the byte after them."""
+        """Write the features at this offset, and the activity and the level in the two bytes after them."""
         points = self._points
         self._control[_GAIN] = kernels.window(span, self._shape, points, self._pre_emphasis)
         kernels.fft(points, self._turns)
         kernels.magnitudes(points, self._turns, self._bins)
         kernels.filterbank(self._bands, self._bins, self._sums)
         kernels.features(self._control, self._sums, vectors, offset)
+        vectors[offset + self._level_at] = kernels.loudness(span)

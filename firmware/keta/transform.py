@@ -34,6 +34,14 @@ class Transform:
             is_depthwise = index % 2 == 1 and index + 1 < len(controls)
             prepared = kernels.prepare_layer(self._weights, self._memory, control, is_depthwise)
             self._layers.append((kernels.depthwise if is_depthwise else kernels.pointwise, prepared))
+        # For each layer, how many frames back its output can still reach the result. A depthwise layer also moves the
+        # history, so it runs whenever the layer before it does.
+        self.reach = reach = sum((layer[2] - 1) * layer[4] for layer in model.layers[1:-1:2])
+        self._reaches = [reach]
+        for layer in model.layers[1:-1:2]:
+            self._reaches += [reach, reach - (layer[2] - 1) * layer[4]]
+            reach = self._reaches[-1]
+        self._reaches.append(0)
         self._fetch = array("i", (_INPUT, 0, model.feature_size))
         self._scale = array("i", (_MIXED, model.transform_size, model.radius))
 
@@ -41,13 +49,17 @@ class Transform:
         for index in range(len(self._memory)):
             self._memory[index] = 0
 
-    def step(self, vectors: bytearray, source: int, target: int) -> None:
-        """From the features at one offset to the output at another."""
+    def step(self, vectors: bytearray, source: int, target: int, early: int = 0) -> None:
+        """From the features at one offset to the output at another, unless they are `early` frames before the last."""
         self._fetch[1] = source
         kernels.copy(self._fetch, self._memory, vectors)
-        self._run_layers()
-        kernels.to_radius(self._scale, self._memory, vectors, target)
+        self._run_layers(early)
+        if not early:
+            kernels.to_radius(self._scale, self._memory, vectors, target)
 
-    def _run_layers(self) -> None:
-        for kernel, control in self._layers:
+    def _run_layers(self, early: int) -> None:
+        index = 0
+        while index < len(self._layers) and early <= self._reaches[index]:
+            kernel, control = self._layers[index]
             kernel(self._weights, self._memory, control)
+            index += 1

@@ -15,19 +15,32 @@ if TYPE_CHECKING:
 
 _STAGES = ("spectrum", "features", "layers", "distances", "words", "rival", "sentences")
 # Seldom-run loops, for which viper is fast enough on every chip.
-_VIPER_ONLY = ("viper.upkeep", "viper.buffers")
+_VIPER_ONLY = ("upkeep", "buffers")
 backend = ""
 
 
 def select(name: str) -> None:
     """Use the "thumb", "viper" or "ulab" kernels from now on. Make recognisers after this, not before."""
     global backend
-    others = () if name == "ulab" else _VIPER_ONLY
-    for module_name in tuple(name + "." + stage for stage in _STAGES) + others:
-        module = __import__("keta.kernels." + module_name, None, None, ("KERNELS",))
-        for kernel in module.KERNELS:
-            globals()[kernel] = getattr(module, kernel)
+    for stage in _STAGES + (() if name == "ulab" else _VIPER_ONLY):
+        _load(name, stage)
     backend = name
+
+
+def need(stage: str) -> None:
+    """Load the kernels of a stage that not every model uses."""
+    _load(backend, stage)
+
+
+def _load(name: str, stage: str) -> None:
+    try:
+        module = __import__("keta.kernels.%s.%s" % (name, stage), None, None, ("KERNELS",))
+    except ImportError:
+        if name != "thumb":
+            raise
+        return _load("viper", stage)
+    for kernel in module.KERNELS:
+        globals()[kernel] = getattr(module, kernel)
 
 
 def _select_best() -> None:

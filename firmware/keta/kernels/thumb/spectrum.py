@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-KERNELS = ("copy", "window", "fft", "magnitudes", "filterbank")
+KERNELS = ("copy", "window", "fft", "magnitudes", "filterbank", "loudness")
 _LDM = const(0xC800)
 _STM = const(0xC000)
 _LOAD = const(0x9800)
@@ -332,3 +332,53 @@ def filterbank(r0, r1, r2):
     data(2, _STM | 2 << 8 | 0b1000)  # stmia r2!, {r3}
     data(2, _CMP_HIGH | 12 << 3 | 2)  # cmp r2, r12
     bne(band)
+
+
+@micropython.asm_thumb
+def loudness(r0) -> int:
+    # r0 sample 192, r1 sample 180, r2 byte index, falling, r3 total, r6 clipped, r7 32,000
+    add(r0, 180)
+    add(r0, 180)
+    mov(r1, r0)
+    add(r0, 24)
+    mov(r2, 160)
+    lsl(r2, r2, 2)
+    mov(r3, 0)
+    mov(r6, 0)
+    mov(r7, 125)
+    lsl(r7, r7, 8)
+    label(term)
+    data(2, _LDRSH | 2 << 6 | 0 << 3 | 4)  # ldrsh r4, [r0, r2]
+    data(2, _LDRSH | 2 << 6 | 1 << 3 | 5)  # ldrsh r5, [r1, r2]
+    sub(r5, r5, r4)
+    bpl(positive)
+    neg(r5, r5)
+    label(positive)
+    add(r3, r3, r5)
+    cmn(r4, r7)
+    ble(clips)
+    cmp(r4, r7)
+    blt(next)
+    label(clips)
+    mov(r6, 128)
+    label(next)
+    sub(r2, 8)
+    bne(term)
+    mov(r4, 1)
+    orr(r3, r4)
+    mov(r0, 6)
+    mul(r3, r0)
+    neg(r0, r0)
+    label(octave)
+    cmp(r3, 12)
+    bcc(found)
+    lsr(r3, r3, 1)
+    add(r0, 6)
+    b(octave)
+    label(found)
+    add(r0, r0, r3)
+    cmp(r0, 127)
+    ble(held)
+    mov(r0, 127)
+    label(held)
+    add(r0, r0, r6)

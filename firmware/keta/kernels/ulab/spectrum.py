@@ -16,7 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-KERNELS = ("copy", "prepare_spectrum", "window", "fft", "magnitudes", "filterbank")
+KERNELS = ("copy", "prepare_spectrum", "window", "fft", "magnitudes", "filterbank", "loudness")
 _SCALE = 32767  # the reference's Q15 window and its shifts, less a bit for the halving that `magnitudes` leaves out
 _SIGN, _64 = number(128, np.uint8), number(64, np.float)
 
@@ -161,3 +161,16 @@ def filterbank(bands: Bands, bins: Points, sums: "Any") -> None:
     sums -= low
     sums += high
     sums -= also_middle
+
+
+def loudness(span: bytearray) -> int:
+    """The level of the newest samples in steps of about 1 dB, plus 128 if they clip. This one is exact."""
+    samples = view(span, np.int16, 513)
+    now, before = samples[196::4], samples[184:501:4]
+    changes = np.maximum(now, before)
+    changes -= np.minimum(now, before)
+    sixfold, level = 6 * (sum(memoryview(view(changes, np.uint16, 80))) | 1), -6
+    while sixfold >= 12:
+        sixfold >>= 1
+        level += 6
+    return min(level + sixfold, 127) + (128 if np.max(now) >= 32000 or np.min(now) <= -32000 else 0)

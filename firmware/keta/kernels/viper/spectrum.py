@@ -2,7 +2,7 @@
 
 from keta.kernels.viper import WIDEN, micropython, ptr8, ptr16, ptr32
 
-KERNELS = ("copy", "window", "fft", "magnitudes", "filterbank")
+KERNELS = ("copy", "window", "fft", "magnitudes", "filterbank", "loudness")
 
 
 @micropython.viper
@@ -126,3 +126,22 @@ def filterbank(bands: ptr16, bins: ptr32, sums: ptr32) -> object:
             index += 1
             at += 1
         sums[band] = total - rising
+
+
+@micropython.viper
+def loudness(span: ptr16) -> int:
+    """The level of the newest samples in steps of about 1 dB, plus 128 if they clip."""
+    total = 0
+    clipped = 0
+    for index in range(196, 513, 4):
+        sample = span[index] ^ 0x8000
+        change = sample - (span[index - 12] ^ 0x8000)
+        total += change if change > 0 else 0 - change
+        if sample <= 768 or sample >= 64768:
+            clipped = 128
+    total |= 1
+    top = 0
+    while total >> top > 1:
+        top += 1
+    level = 6 * top + (6 * total >> top) - 6
+    return clipped + (level if level < 127 else 127)
