@@ -5,14 +5,14 @@ from array import array
 
 import keta
 
-recognizer = keta.Recognizer("digits.keta")
 block = array("h", range(320))  # 20 ms
 
-with keta.microphone(live=True) as microphone:
+with keta.microphone(live=True) as microphone:  # first, while its DMA can have the memory that it needs
+    recognizer = keta.Recognizer("digits.keta")
     while True:
         count = microphone.readinto(block)
         recognizer.feed(block, count)
         if result := recognizer.result():
             print(result.text, "accepted" if result.accepted else "refused", "overruns:", microphone.overruns)
         if not count:
-            time.sleep(0.01)  # or do up to 0.2 s of other work
+            time.sleep(0.01)  # or do up to 0.1 s of other work

@@ -7,8 +7,8 @@ mpremote cp room.keta code.keta :
 
 import keta
 
+microphone = keta.microphone()  # first, while its DMA can have the memory that it needs
 recognizer = keta.Recognizer("digits.keta")
-microphone = keta.microphone()
 
 
 def ask(question: str, grammar: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support.firmware import run_micropython
-from support.microphones import narrowed
+from support.microphones import decimated, narrowed, readings
 from support.thumb import thumb_kernels
 
 
@@ -33,9 +33,41 @@ def run(request):
     return on_thumb
 
 
-def test_readings_are_centred_and_widened(run):
-    readings = array("H", [9, 0, 1, 2047, 2048, 4095, 9])
-    assert run("widen_readings", readings, array("i", (1, 5)), 5)[:2] == [5, [-32768, -32752, -16, 0, 32752, 77]]
+def decimate(run, codes, half_excess=4):
+    count = len(codes) * 2 // 3
+    control = array("i", [0, count, half_excess] + [0] * 25)
+    return np.array(run("decimate", array("H", codes.tolist()), control, count)[1][24:-1])
+
+
+@pytest.mark.parametrize("wide_steps", [9, 1])
+def test_readings_are_decimated_in_blocks_of_any_size(run, wide_steps):
+    rng = np.random.default_rng(wide_steps)
+    near_wide = rng.integers(0, 4, 90) * 1024 + rng.integers(509, 515, 90)
+    codes = np.concatenate([rng.integers(0, 4096, 60), near_wide, np.arange(90) // 15 % 2 * 4095])
+    control, samples = array("i", [0, 0, wide_steps // 2] + [0] * 25), []
+    for count in (1, 1, 2, 3, 50, 1, 102):
+        control[0], control[1] = len(samples), count
+        returned, block, state = run("decimate", array("H", codes.tolist()), control, count)
+        assert (returned, block.pop()) == (count, 77)
+        control, samples = array("i", state), samples + block
+    assert samples == decimated(codes, wide_steps).tolist()
+    assert {-32768, 32767} <= set(samples)
+
+
+@pytest.mark.parametrize("hertz", [100, 1000, 4000, 7000, 9000, 10500, 11900, 14000, 17000])
+def test_the_band_passes_and_what_would_fold_into_it_does_not(run, hertz):
+    tone = 16000 * np.sin(2 * np.pi * hertz / 24000 * np.arange(996))
+    folded = 9000 <= hertz <= 15000
+    gain = 20 * np.log10(decimate(run, readings(tone)).std() / tone.std())
+    assert gain < -38 if folded else abs(gain) < 0.35  # 17 kHz is the lowest that reaches the band
+
+
+def test_the_wide_codes_are_corrected(run):
+    """A quiet tone around a MAX9814's rest crosses one of them."""
+    tone = 900 * np.sin(2 * np.pi * 300 / 24000 * np.arange(996))
+    ideal = decimated(readings(tone, 1), 1)[24:]
+    raw, corrected = ((decimate(run, readings(tone), half_excess) - ideal).std() for half_excess in (0, 4))
+    assert corrected < 12 < 50 < raw
 
 
 @pytest.mark.parametrize(("first", "stride", "shift", "bits"), [(0, 1, 3, 24), (1, 2, 2, 30), (5, 1, 6, 31)])

@@ -31,6 +31,7 @@ def board(image):
 
 def test_analogue_samples_are_exact_and_a_loss_is_counted(board):
     pico, repl = board
+    pico.wire_analog(2048, wide_codes=False)
     pico.play((np.arange(48000) % 4096 - 2048) * 16)
     repl.run("""
 microphone = keta.microphone(live=True)

@@ -4,15 +4,16 @@ import zlib
 
 import numpy as np
 import pytest
+import soxr
 
-from keta_host.inputs.audio import read_audio
-from keta_host.inputs.manifest import read_manifest
+from keta_host.errors import KetaError
 from keta_host.link.repl import BoardCodeError, Repl
 from keta_host.model import load_model
-from keta_host.reference import recognize
-from support.microphones import emulated, narrowed, quiet
+from keta_host.reference import Recognizer
+from support.microphones import decimated, demo, emulated, narrowed, quiet, readings
 
-both_versions = pytest.mark.parametrize("version", ["micropython-1.24", "micropython-1.28"])
+PICO2 = "micropython-1.25-pico2"
+every_image = pytest.mark.parametrize("version", ["micropython-1.24", "micropython-1.28", PICO2])
 READ = """
 import gc, time, keta
 from array import array
@@ -24,59 +25,87 @@ def read(microphone, blocks=1):
         else:
             time.sleep_ms(10)
 """
-# Checksums the samples on their way to the recogniser, from the first that is not 0.
+# Checksums every sample on its way to the recogniser.
 HEAR = """
 import keta
 from binascii import crc32
 class Checked(keta.Recognizer):
-    left, crc, started = %d, 0, False
+    count, crc = 0, 0
     def feed(self, samples, count):
         super().feed(samples, count)
-        heard = memoryview(samples)[:count]
-        if not self.started:
-            if not any(heard):
-                return
-            self.started, heard = True, heard[next(at for at in range(count) if heard[at]) :]
-        heard = heard[: self.left]
-        self.left -= len(heard)
-        self.crc = crc32(heard, self.crc)
-microphone, recognizer, heard = keta.microphone(), Checked("digits.keta"), []
-for result in keta.listen(recognizer, microphone):
-    heard.append(tuple(result.words))
-    if len(heard) == 3:
-        break
+        self.count, self.crc = self.count + count, crc32(memoryview(samples)[:count], self.crc)
+microphone, recognizer = keta.microphone(), Checked("digits.keta")
+result = next(keta.listen(recognizer, microphone))
 """
 
 
-@pytest.fixture(scope="module")
-def speech(data):
-    """Three short strings of real speech that the PC gets right, in a row: the test is of capture, not of the model."""
-    model, heard = load_model(), []
-    entries = [entry for entry in read_manifest(data / "an4/dev-digits.tsv") if len(entry.words) >= 3]
-    for entry in sorted(entries, key=lambda entry: entry.path.stat().st_size)[:8]:
-        sound = read_audio(entry.path)
-        sound = (sound * (3500 / np.abs(sound.astype(int)).max())).astype(np.int16)  # within the I2S gain of 8
-        results = list(recognize(model, sound))
-        if [tuple(result.words) for result in results] == [entry.words]:
-            heard.append((results[0].confidence, entry.words, np.append(sound, quiet(0.8))))
-    _, said, sounds = zip(*sorted(heard, key=lambda case: -case[0])[:3], strict=True)
-    return list(said), np.concatenate(sounds)[: -len(quiet(0.8))]
-
-
-@both_versions
+@every_image
 @pytest.mark.parametrize("board", ["pico", "pico_i2s"])
-def test_real_speech_gives_its_digits_with_no_sample_lost(image, speech, version, board):
-    said, sound = speech
-    expected = sound >> 4 << 4 if board == "pico" else narrowed(sound.astype(int) << 16, 3)[0]
-    expected = np.trim_zeros(expected, "f").astype("<i2")
+def test_live_speech_equals_the_reference_with_no_sample_lost(image, version, board):
+    """The ADC also hears a tone of 10 kHz. How much an I2S microphone drops as it starts is found by trying."""
+    sound = np.concatenate([quiet(0.4), demo("836") // 8, quiet(2)])  # within the I2S gain of 8
     with emulated(image(version), board) as pico:
         if board == "pico_i2s":
             pico.wire_i2s(16, 17, 18)
-        pico.play(np.append(quiet(0.4), sound))
+            pico.play(sound)
+            samples = narrowed(sound.astype(int) << 16, 3)[0]
+            candidates = (samples[skipped:] for skipped in range(4800, 5200))
+        else:
+            sound = soxr.resample(sound * 4, 16000, 24000).astype(int)
+            sound[9000:-24000] += (3000 * np.sin(np.arange(len(sound) - 33000) * 2 * np.pi * 10 / 24)).astype(int)
+            pico.play(sound, 24000)
+            steps = 1 if version == PICO2 else 9
+            candidates = [decimated(readings(np.append(np.zeros(24), sound), steps), steps)[16:]]
         repl = Repl(pico)
-        assert repl.run(HEAR % len(expected), len(sound) / 16000 + 5) == ""
-        assert repl.evaluate("(heard, microphone.overruns)") == (said, 0)
-        assert repl.evaluate("(recognizer.left, recognizer.crc)") == (0, zlib.crc32(expected))
+        assert repl.run(HEAR, 10) == ""
+        count, crc, overruns = repl.evaluate("(recognizer.count, recognizer.crc, microphone.overruns)")
+        heard = repl.evaluate("(result.text, result.cost, result.percent)")
+    samples = next(c for c in (np.array(c[:count], "<i2") for c in candidates) if zlib.crc32(c) == crc)
+    expected = [(r.text, r.cost, round(100 * r.confidence)) for r in Recognizer(load_model()).push(samples)]
+    assert ([heard], heard[0], overruns) == (expected, "836", 0)
+
+
+def test_a_pico_2s_dma_stays_in_its_ring_whichever_channels_are_free(image):
+    """Wifi holds the first two."""
+    with emulated(image(PICO2)) as pico:
+        repl = Repl(pico)
+        repl.run(READ + "import rp2\nheld = []")
+        for _ in range(4):
+            repl.run("held.append(rp2.DMA())\nmicrophone = keta.microphone(buffer_ms=100)\nread(microphone, 12)")
+            assert repl.evaluate("(microphone.overruns, set(block))") == (0, {1551 * 16 - 32768})
+            repl.run("microphone.close()")
+
+
+def test_i2s_gives_dma_a_plain_address(image):
+    """That is all that v1.22 takes."""
+    with emulated(image("micropython-1.24"), "pico_i2s") as pico:
+        said = Repl(pico).run(f"""{READ}
+import rp2
+class Watched(rp2.DMA):
+    def config(self, read, **others):
+        print(type(read).__name__)
+        super().config(read=read, **others)
+rp2.DMA = Watched
+read(keta.microphone())""")
+    assert said.split() == ["memoryview", "int"]
+
+
+@pytest.mark.parametrize("access", ["ptr32(data + 2)[0] = 1", "return ptr16(data + 1)[0]"])
+def test_unaligned_access_faults_as_on_a_cortex_m0(image, access):
+    code = f"@micropython.viper\ndef f(b) -> int:\n    data = int(ptr8(b))\n    {access}\nf(bytearray(8))"
+    with emulated(image("micropython-1.28")) as pico, pytest.raises(KetaError, match=r"crashed.*an unaligned access"):
+        Repl(pico).run(code)
+
+
+def test_the_flash_cache_is_charged_unless_turned_off(image, monkeypatch):
+    """Reading 64 kB of flash misses once in 8 bytes, at 56 cycles."""
+    code = "import time, uctypes, binascii\nflash = uctypes.bytearray_at(0x10010000, 65536)\nstart = time.ticks_us()\n"
+    times = []
+    for setting in ("", "0"):
+        monkeypatch.setenv("KETA_FLASH_CACHE", setting)
+        with emulated(image("micropython-1.28")) as pico:
+            times.append(int(Repl(pico).run(code + "binascii.crc32(flash)\nprint(time.ticks_us() - start)")))
+    assert times[0] - times[1] == pytest.approx(8192 * 56 / 125, rel=0.2)
 
 
 @pytest.mark.parametrize(
@@ -108,53 +137,66 @@ read(microphone, 3)""")
         assert repl.evaluate("(before, microphone.overruns)") == (0, 1)
 
 
+NOISE = np.convolve(np.random.default_rng(2).normal(0, 900, 160000), np.hanning(9)).clip(-20000, 20000).astype(int)
+
+
 @pytest.fixture
-def ramp(image):
-    """A board whose microphone counts its samples, 4,096 at a time."""
+def listening(image):
+    """A board whose microphone hears a noise in which any stretch can be found again."""
     with emulated(image("micropython-1.28")) as pico:
-        pico.play((np.arange(160000) % 4096 - 2048) * 16)
+        pico.play(NOISE)
         repl = Repl(pico)
         repl.run(READ + "microphone = keta.microphone()")
         yield repl
 
 
-def test_overruns(ramp):
-    ramp.run("""
-def after(job):
-    '''The overruns that a job causes, and the samples that it loses.'''
+def test_overruns(listening):
+    listening.run("""
+def whole():
+    count = 0
+    while count < 320:
+        count += microphone.readinto(memoryview(block)[count:])
+    return bytes(block)
+def around(job):
     microphone.flush()
-    read(microphone, 2)
-    while not (count := microphone.readinto(block)):
-        pass
-    overruns, last = microphone.overruns, block[count - 1]
+    whole()
+    before, overruns = whole(), microphone.overruns
     job()
-    read(microphone)
-    return microphone.overruns - overruns, (block[0] - last >> 4) % 4096 - 1
+    return before, whole(), microphone.overruns - overruns
 def save():
     with open("file", "w") as file:
         file.write("x" * 1000)
 time.sleep(1)""")
-    assert ramp.evaluate("(read(microphone), microphone.overruns)") == (None, 0), "capture starts at the first read"
-    assert ramp.evaluate("(after(lambda: time.sleep_ms(290)), after(save), after(gc.collect))") == ((0, 0),) * 3
-    for pause in (305, 600, 900):  # whole laps of the ring look like no time at all
-        overruns, lost = ramp.evaluate(f"after(lambda: time.sleep_ms({pause}))")
-        assert overruns == 1 and abs((lost - 16 * pause + 2048) % 4096 - 2048) < 32
-    assert ramp.evaluate("after(lambda: (time.sleep(1), microphone.flush()))")[0] == 0
-    ramp.run("from machine import ADC")
-    assert ramp.evaluate("(after(lambda: ADC(28).read_u16())[0], after(lambda: None))") == (1, (0, 0))
+
+    def after(job):
+        """The overruns that a job causes, and the samples that it loses."""
+        *blocks, overruns = listening.evaluate(f"around({job})")
+        tails = [np.frombuffer(block, "<i2")[20:].astype(float) for block in blocks]
+        first, second = (np.correlate(NOISE, tail - tail.mean()).argmax() for tail in tails)
+        return overruns, second - first - 320
+
+    assert listening.evaluate("(read(microphone), microphone.overruns)") == (None, 0), (
+        "capture starts at the first read"
+    )
+    assert [after(job) for job in ("lambda: time.sleep_ms(198)", "save", "gc.collect")] == [(0, 0)] * 3
+    for pause in (205, 408, 612):  # whole laps of the ring look like no time at all
+        assert after(f"lambda: time.sleep_ms({pause})") == (1, pytest.approx(16 * pause, abs=40))
+    assert after("lambda: (time.sleep(1), microphone.flush())")[0] == 0
+    listening.run("from machine import ADC")
+    assert (after("lambda: ADC(28).read_u16()")[0], after("lambda: None")) == (1, (0, 0))
 
 
-def test_reading_allocates_nothing(ramp):
-    ramp.run("""
+def test_reading_allocates_nothing(listening):
+    listening.run("""
 def allocated(microphone):
     read(microphone, 2)
     before = gc.mem_alloc()
     read(microphone, 20)
     return gc.mem_alloc() - before""")
-    assert ramp.evaluate("(allocated(microphone), allocated(keta.microphone('i2s', sck=1, ws=2, sd=3)))") == (0, 0)
+    assert listening.evaluate("(allocated(microphone), allocated(keta.microphone('i2s', sck=1, ws=2, sd=3)))") == (0, 0)
 
 
-def test_faults_are_named_and_hardware_is_given_back(ramp):
+def test_faults_are_named_and_hardware_is_given_back(listening):
     for code, message in [
         ("microphone.readinto(bytearray(640))", 'array("h")'),
         ("keta.microphone(pin=5)", "doesn't have ADC capabilities"),
@@ -164,16 +206,19 @@ def test_faults_are_named_and_hardware_is_given_back(ramp):
         ("import rp2; held = [rp2.DMA() for _ in range(11)]; keta.microphone()", "two free DMA channels"),
     ]:
         with pytest.raises(BoardCodeError, match="KetaError") as error:
-            ramp.run(code)
+            listening.run(code)
         assert message in error.value.last_line
-    ramp.run("held.pop().close()\nfor _ in range(10): keta.microphone('i2s', sck=1, ws=2, sd=3).readinto(block)", 10)
-    assert ramp.evaluate("(microphone.readinto(block), read(keta.microphone()))") == (None, None)
+    listening.run(
+        "held.pop().close()\nfor _ in range(10): keta.microphone('i2s', sck=1, ws=2, sd=3).readinto(block)", 10
+    )
+    assert listening.evaluate("(microphone.readinto(block), read(keta.microphone()))") == (None, None)
 
 
-@both_versions
+@every_image
 @pytest.mark.parametrize("board", ["pico", "pico_i2s"])
 def test_a_soft_reset_stops_the_dma(image, version, board):
-    busy = "[mem32[0x50000010 + 64 * channel] >> 24 & 1 for channel in range(12)].count(1)"
+    bit = 26 if version == PICO2 else 24
+    busy = f"[mem32[0x50000010 + 64 * channel] >> {bit} & 1 for channel in range(12)].count(1)"
     with emulated(image(version), board) as pico:
         repl = Repl(pico)
         repl.run(f"{READ}from machine import mem32\nketa.microphone().readinto(block)")

@@ -31,6 +31,13 @@ def test_an_example_is_short(path):
     assert len(path.read_text().splitlines()) <= (10 if path.stem == "simpletest" else 39)
 
 
+@pytest.mark.parametrize("name", ["push", "switch_grammar"])
+def test_the_microphone_is_opened_before_the_model_is_loaded(name):
+    """An ESP32's heap grows into the memory that its I2S driver needs."""
+    text = (EXAMPLES / f"{name}.py").read_text()
+    assert text.index("keta.microphone(") < text.index("keta.Recognizer(")
+
+
 def test_simpletest(start):
     lines = lines_until(start("simpletest", "0915"), "0915 ", 8)
     assert lines[0] == "Listening to the analogue microphone on pin 26" and len(lines) == 2

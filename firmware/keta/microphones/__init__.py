@@ -13,10 +13,10 @@ _opened: "list[Microphone]" = []  # held, so that a buffer that DMA still fills 
 
 def open_microphone(kind: "str | None" = None, **options: "Any") -> "Microphone":
     """The board file's microphone, as changed by the options. Any that was opened before is closed."""
+    wanted = list(sys.modules)
     from keta.microphones.choice import choose
 
-    del sys.modules["keta.microphones.choice"], globals()["choice"]  # it runs once, and its code takes 3 kB of heap
     while _opened:
         _opened.pop().close()
-    _opened.append(choose(kind, options))
+    _opened.append(choose(kind, options, wanted))
     return _opened[0]

@@ -15,9 +15,23 @@ _RP2 = sys.platform.lower().startswith("rp2")
 _PINS = {"analog": ("pin",), "i2s": ("sck", "ws", "sd"), "pdm": ("clock", "data")}
 _OPTIONS = {"analog": (), "i2s": ("channel", "gain", "sph0645", "bus"), "pdm": ()}
 _RECORDING = ("live", "button", "led", "seconds", "pause", "spare")  # MicroPython ignores these
+_RUN_ONCE = ["keta_board", "keta.wiring", "keta.kernels.thumb.microphone"] + [
+    "keta.microphones." + name for name in ("choice", "analog", "dma", "i2s_pio", "i2s_program")
+]
 
 
-def choose(kind: "str | None", options: "dict[str, Any]") -> "Microphone":
+def choose(kind: "str | None", options: "dict[str, Any]", wanted: "Any" = ()) -> "Microphone":
+    """Code that runs only to open a microphone, this module's too, takes 6 kB. Unless `wanted`, it is forgotten."""
+    try:
+        return _open(kind, options)
+    finally:
+        for name in _RUN_ONCE:
+            package, _, module = name.rpartition(".")
+            if name not in wanted and sys.modules.pop(name, None) and package:
+                delattr(sys.modules[package], module)
+
+
+def _open(kind: "str | None", options: "dict[str, Any]") -> "Microphone":
     settings = board_settings("MICROPHONE") or _usual()
     usual_kind = settings.pop("kind", None)
     if kind not in (None, usual_kind):

@@ -7,39 +7,46 @@ failsafe is an unsaved file on a tiny drive in RAM. It fires with the heap locke
 
 from machine import mem32
 
+from keta.compat import const
+
 try:
     from vfs import VfsLfs2
 except ImportError:  # before v1.23
     from os import VfsLfs2  # type: ignore[attr-defined, no-redef]
 
-_BLOCK, _BLOCKS = 256, 2
-_SYNC, _COUNT, _SIZE = 3, 4, 5  # a block device's ioctl requests
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+_BLOCK_BYTES = const(128)  # the least that littlefs takes, and it needs two
+_SYNC = const(3)  # a block device's ioctl requests
+_BLOCK_COUNT = const(4)
+_SIZE_OF_BLOCK = const(5)
 
 
 class Failsafe:
-    def __init__(self, writes: "list[tuple[int, int]]") -> None:
-        """Each write is an address and a value."""
-        self._writes: list[tuple[int, int]] = []
-        self._drive = bytearray(_BLOCK * _BLOCKS)
-        VfsLfs2.mkfs(self)
-        self._file = VfsLfs2(self, mtime=False).open("f", "wb")
-        self._file.write(b"!")
-        self._writes = writes
+    def __init__(self, writes: "Sequence[int]") -> None:
+        """Addresses and values, by turns, as objects: an array would allocate large ones.
 
-    def fire(self) -> None:
-        """Make the writes now, and never again."""
-        self._file.close()
+        `fire()` makes the writes at once, and never again.
+        """
+        self._writes: Sequence[int] = ()
+        self._drive = bytearray(2 * _BLOCK_BYTES)
+        VfsLfs2.mkfs(self, readsize=4, progsize=4, lookahead=8)  # the smallest buffers
+        file = VfsLfs2(self, readsize=4, progsize=4, lookahead=8, mtime=False).open("f", "wb")
+        file.write(b"!")
+        self._writes, self.fire = writes, file.close
 
     def readblocks(self, block: int, data: bytearray, offset: int) -> None:
         for index in range(len(data)):
-            data[index] = self._drive[_BLOCK * block + offset + index]
+            data[index] = self._drive[_BLOCK_BYTES * block + offset + index]
 
     def writeblocks(self, block: int, data: bytearray, offset: int) -> None:
         for index in range(len(data)):
-            self._drive[_BLOCK * block + offset + index] = data[index]
+            self._drive[_BLOCK_BYTES * block + offset + index] = data[index]
 
     def ioctl(self, request: int, _: int) -> int:
         if request == _SYNC:
-            for address, value in self._writes:
-                mem32[address] = value
-        return _BLOCKS if request == _COUNT else _BLOCK if request == _SIZE else 0
+            for index in range(0, len(self._writes), 2):
+                mem32[self._writes[index]] = self._writes[index + 1]
+        return 2 if request == _BLOCK_COUNT else _BLOCK_BYTES if request == _SIZE_OF_BLOCK else 0

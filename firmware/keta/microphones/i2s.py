@@ -2,6 +2,7 @@
 
 from array import array
 
+from keta.compat import const
 from keta.errors import KetaError
 from keta.microphones.base import RATE, kernel
 
@@ -13,6 +14,10 @@ _GAINS = (16, 8, 4, 2, 1)
 _UNITY = 6  # the shift that leaves a word's top 16 bits
 _START_UP = RATE * 3 // 10  # an INMP441 is mute for 2^18 clocks, or 0.26 s, and an SPH0645's offset must be learned
 _RECOVERY = 5 * RATE
+# Indices into the kernel's control array.
+_BLOCK_SIZE = const(1)
+_WORD_SHIFT = const(3)
+_WORD_OFFSET = const(4)
 
 
 def slot(channel: str) -> int:
@@ -43,19 +48,19 @@ class Narrower:
 
     def convert(self, samples: "Any", words: "Any", control: "array[int]") -> int:
         """Takes its own `control`, with the first word and the count set. Returns the count, or 0 during start-up."""
-        count = control[1]
-        offset = control[4]
+        count = control[_BLOCK_SIZE]
+        offset = control[_WORD_OFFSET]
         sizes = self._kernel(samples, words, control)
         if self._starting > 0:
             self._starting -= count
             return 0
-        while sizes >> 15 and control[3] < _UNITY:
-            control[3] += 1
-            control[4] = offset
+        while sizes >> 15 and control[_WORD_SHIFT] < _UNITY:
+            control[_WORD_SHIFT] += 1
+            control[_WORD_OFFSET] = offset
             sizes = self._kernel(samples, words, control)
-        if control[3] > self._least_shift:
+        if control[_WORD_SHIFT] > self._least_shift:
             self._roomy = 0 if sizes >> 13 else self._roomy + count
             if self._roomy >= _RECOVERY:
                 self._roomy = 0
-                control[3] -= 1
+                control[_WORD_SHIFT] -= 1
         return count

@@ -6,6 +6,7 @@ import sys
 from machine import I2S, mem32
 
 from keta.analyzer import HOP
+from keta.compat import const
 from keta.microphones.base import PER_MS, RATE
 from keta.microphones.clocked import ClockedMicrophone
 from keta.microphones.i2s import Narrower, describe, slot
@@ -15,6 +16,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_BLOCK_AT = const(0)  # indices into the kernel's control array
+_BLOCK_SIZE = const(1)
 _FRAME_BYTES = 8  # both channels at 32 bits, which is what the driver buffers whatever the format
 _UNUSABLE = 3 * 256  # the ESP32 rounds ibuf down to DMA blocks of 256, fills one, and hides a part-filled one's samples
 # An SPH0645 changes its data on the clock edge at which these chips read it, so words come one bit early. That only
@@ -39,7 +42,7 @@ class MachineMicrophone(ClockedMicrophone):
         super().__init__(describe(sck, ws, sd, channel), PER_MS * int(buffer_ms))
         self.channel = channel
         self._narrower = Narrower(gain, 2)
-        self._narrower.control[0] = slot(channel)
+        self._narrower.control[_BLOCK_AT] = slot(channel)
         self._words = bytearray(_FRAME_BYTES * HOP)
         pins = {"sck": find_pin(sck), "ws": find_pin(ws), "sd": find_pin(sd)}
         size = _FRAME_BYTES * (self.depth + _UNUSABLE)
@@ -57,7 +60,7 @@ class MachineMicrophone(ClockedMicrophone):
         count = (self._i2s.readinto(self._words, _FRAME_BYTES * wanted) or 0) // _FRAME_BYTES
         self._waiting = max(self._waiting - count, 0) if count == wanted else 0
         control = self._narrower.control
-        control[1] = count
+        control[_BLOCK_SIZE] = count
         return count and self._narrower.convert(buffer, self._words, control)
 
     def _skip(self) -> None:

@@ -1,4 +1,4 @@
-"""An emulated Raspberry Pi Pico that runs a stock firmware image."""
+"""An emulated Raspberry Pi Pico or Pico 2 that runs a stock firmware image."""
 
 from keta_host.emulator.image import Image
 from keta_host.emulator.pico import Pico

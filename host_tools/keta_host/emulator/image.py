@@ -14,7 +14,9 @@ _FLASH_START = 0x10000000
 _PICO_FLASH, _LARGEST_FLASH = 2 << 20, 16 << 20
 _UF2_BLOCK = struct.Struct("<8sIIIIII476s4s")
 _UF2_MAGIC, _UF2_END = b"UF2\nWQ]\x9e", b"0o\xb1\n"
-_UF2_HAS_FAMILY, _RP2040_FAMILY = 0x2000, 0xE48BFF56
+_UF2_HAS_FAMILY = 0x2000
+_FAMILIES = {"rp2040": 0xE48BFF56, "rp2350": 0xE48BFF59}  # the RP2350's is that of its ARM cores
+_ANY_CHIP = 0xE48BFF57  # the family of a block that works around erratum RP2350-E10, and is no part of the program
 _DRIVE_RECORD = re.compile(rb"\x07\x00MP....(....)(....)", re.DOTALL)  # a block device in the SDK's binary info
 _CIRCUITPY_DRIVE = (1 << 20, 1 << 20)  # offset and size
 _PAGE, _SECTOR = 256, 4096
@@ -23,10 +25,11 @@ _PAGE, _SECTOR = 256, 4096
 @dataclass(frozen=True)
 class Image:
     flash: bytes
+    chip: str = "rp2040"
 
     @classmethod
     def load(cls, path: Path | str) -> "Image":
-        """Read a UF2 file for the RP2040."""
+        """Read a UF2 file for the RP2040, or for the RP2350's ARM cores."""
         try:
             with open(path, "rb") as file:
                 data = file.read(2 * _LARGEST_FLASH)
@@ -39,22 +42,32 @@ class Image:
         if len(data) % _UF2_BLOCK.size:
             raise KetaError(f"{path} is cut short: download it again")
         flash = bytearray(b"\xff" * _PICO_FLASH)
+        chips, chip = {family: name for name, family in _FAMILIES.items()}, "rp2040"
         for _, flags, address, size, _, blocks, family, payload, _ in _UF2_BLOCK.iter_unpack(data):
+            if flags & _UF2_HAS_FAMILY:
+                if family == _ANY_CHIP:
+                    continue
+                chip = chips.get(family, "")
             offset = address - _FLASH_START
-            if (flags & _UF2_HAS_FAMILY and family != _RP2040_FAMILY) or not 0 <= offset < _LARGEST_FLASH:
-                raise KetaError(f"{path} is not for the RP2040, the only chip that is emulated: take the Pico's image")
+            if not chip or not 0 <= offset < _LARGEST_FLASH:
+                raise KetaError(
+                    f"{path} is not for the RP2040 or the RP2350's ARM cores, which are all that is emulated:"
+                    " take the image of a Pico or a Pico 2"
+                )
             if blocks * _UF2_BLOCK.size > len(data):
                 raise KetaError(f"{path} is cut short: download it again")
             flash += b"\xff" * (offset - len(flash))
             flash[offset : offset + len(payload[:size])] = payload[:size]
-        return cls(bytes(flash))
+        if chip == "rp2350":
+            flash = flash.ljust(2 * _PICO_FLASH, b"\xff")
+        return cls(bytes(flash), chip)
 
     def to_uf2(self) -> bytes:
         """A UF2 file of every page, so that it also replaces the files of a real Pico."""
-        pages = len(self.flash) // _PAGE
+        pages, family = len(self.flash) // _PAGE, _FAMILIES[self.chip]
         return b"".join(
             _UF2_BLOCK.pack(
-                *(_UF2_MAGIC, _UF2_HAS_FAMILY, _FLASH_START + page * _PAGE, _PAGE, page, pages, _RP2040_FAMILY),
+                *(_UF2_MAGIC, _UF2_HAS_FAMILY, _FLASH_START + page * _PAGE, _PAGE, page, pages, family),
                 self.flash[page * _PAGE : (page + 1) * _PAGE],
                 _UF2_END,
             )
@@ -80,7 +93,7 @@ class Image:
 
     def patched(self, offset: int, data: bytes) -> "Image":
         """The same with other bytes at this offset into the flash."""
-        return Image(self.flash[:offset].ljust(offset, b"\xff") + data + self.flash[offset + len(data) :])
+        return Image(self.flash[:offset].ljust(offset, b"\xff") + data + self.flash[offset + len(data) :], self.chip)
 
     def with_files(self, files: Mapping[str, bytes]) -> "Image":
         """The same with a new file system that holds these files."""

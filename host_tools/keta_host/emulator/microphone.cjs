@@ -1,12 +1,15 @@
 // A microphone on an ADC input, or on I2S or PDM pins. A sound starts when the board next takes a sample and then goes
 // by the clock, so a board that samples too slowly, or stops for a while, misses some of it as a real one would.
 "use strict";
-const { GPIOPinState } = require("rp2040js");
+const { Converter, between } = require("./analog.cjs");
 
-const MID_SCALE = 2048;
+const ADC_CONTROL = 0;
+const FREE_RUNNING = 8;
+const [LOW, HIGH] = [0, 1]; // of a pin's states
 
 class Microphone {
-  constructor() {
+  constructor(wideSteps) {
+    this.converter = new Converter(wideSteps);
     this.sound = new Int16Array(0);
     this.rate = 1;
     this.start = null; // in the chip's nanoseconds
@@ -21,8 +24,14 @@ class Microphone {
     const { adc } = chip;
     const convert = adc.onADCRead;
     adc.onADCRead = (channel) => {
-      if (!this.pins && channel === this.channel) adc.channelValues[channel] = MID_SCALE + (this.sample() >> 4);
+      if (!this.pins && channel === this.channel) adc.channelValues[channel] = this.reading();
       convert(channel);
+    };
+    const write = adc.writeUint32.bind(adc);
+    adc.writeUint32 = (offset, value) => {
+      // Readings start on a sample of the sound, so that a test can know them exactly.
+      if (offset === ADC_CONTROL && this.start !== null) this.start = chip.clock.nanos - (this.position * 1e9) / this.rate;
+      write(offset, value);
     };
     if (this.pins) this.wire(this.pins);
   }
@@ -41,9 +50,9 @@ class Microphone {
     let word = 0;
     sck.addListener((state) => {
       if (this.pins !== pins) return;
-      const rising = state === GPIOPinState.High;
-      if (rising && (ws.value === GPIOPinState.High) !== sending) {
-        sending = ws.value === GPIOPinState.High;
+      const rising = state === HIGH;
+      if (rising && (ws.value === HIGH) !== sending) {
+        sending = ws.value === HIGH;
         word = sending === pins.right ? this.sample() << 16 : 0;
       }
       if (rising !== pins.early) return;
@@ -58,7 +67,7 @@ class Microphone {
     let first = 0;
     let second = 0;
     this.chip.gpio[pins.clock].addListener((state) => {
-      if (this.pins !== pins || state !== GPIOPinState.Low) return;
+      if (this.pins !== pins || state !== LOW) return;
       const fed = second < 0 ? -65536 : 65536;
       first += this.sample() - fed;
       second += first - fed;
@@ -71,8 +80,20 @@ class Microphone {
     return this.sound[this.position] ?? 0;
   }
 
+  // A lone reading, as when the microphone is opened, starts no sound.
+  reading() {
+    if (this.start === null && !(this.chip.adc.cs & FREE_RUNNING)) return this.converter.reading(0);
+    this.start ??= this.chip.clock.nanos;
+    return this.converter.reading(between(this.sound, this.elapsed));
+  }
+
+  // In samples of the sound.
+  get elapsed() {
+    return this.start === null ? 0 : ((this.chip.clock.nanos - this.start) * this.rate) / 1e9;
+  }
+
   get position() {
-    return this.start === null ? 0 : Math.round(((this.chip.clock.nanos - this.start) * this.rate) / 1e9);
+    return Math.round(this.elapsed);
   }
 
   get unplayed() {

@@ -1,25 +1,24 @@
-// An RP2040 in lock step with pico.py: one JSON request a line on standard input, one reply a line on standard output.
+// A board in lock step with pico.py: one JSON request a line on standard input, one reply a line on standard output.
 // The chip runs only inside a request, so it costs nothing while nobody waits for it, and it ends with its parent.
 "use strict";
 const fs = require("node:fs");
-const { RP2040, USBCDC } = require("rp2040js");
+const { FlashCache } = require("./cache.cjs");
 const { Devices } = require("./devices.cjs");
-const { mendDma } = require("./dma.cjs");
 const { Flash } = require("./flash.cjs");
 const { Microphone } = require("./microphone.cjs");
-const { pacePio } = require("./pio.cjs");
 
-const FLASH_START = 0x10000000;
 const LINGER_NANOS = 200e3; // after some output, wait this long for more before replying
 const SLICE_NANOS = 50e3;
 const nothing = () => {};
-console.log = console.warn = nothing; // rp2040js remarks on each register that it does not model
+console.log = console.warn = console.error = nothing; // the emulators remark on each register that they do not model
 
 class Board {
-  constructor(bootRom, contents) {
-    this.bootRom = new Uint32Array(new Uint8Array(bootRom).buffer);
-    this.flash = new Flash(contents);
-    this.microphone = new Microphone();
+  constructor(kind, bootRom, contents, chargesCache) {
+    this.kind = kind;
+    this.cache = new FlashCache(chargesCache);
+    this.make = kind.maker(this.cache, bootRom);
+    this.flash = new Flash(contents, this.cache);
+    this.microphone = new Microphone(kind.WIDE_CODE_STEPS);
     this.devices = new Devices();
     this.nanos = 0;
     this.output = [];
@@ -27,26 +26,28 @@ class Board {
   }
 
   boot() {
-    const chip = (this.chip = new RP2040());
+    const onBreak = (code) => {
+      if (!this.flash.serve(code)) this.crash();
+      else if (this.flash.cut) this.fault = "its power was cut";
+    };
+    const machine = this.make(onBreak, () => (this.restarting = true));
+    const { chip } = machine;
+    this.chip = chip;
+    this.core = machine.core;
     chip.logger = { debug: nothing, info: nothing, warn: nothing, error: nothing };
-    chip.loadBootrom(this.bootRom);
-    this.flash.attach(chip);
+    this.flash.attach(machine, this.kind.romFunctions);
     this.microphone.attach(chip);
-    pacePio(chip);
-    mendDma(chip);
     this.fault = null;
     this.restarting = this.connected = false;
     this.input = Buffer.alloc(0);
-    this.console = new USBCDC(chip.usbCtrl);
+    this.console = new this.kind.USBCDC(chip.usbCtrl);
     this.devices.attach(chip, this.console);
     this.console.onDeviceConnected = () => (this.connected = true);
     this.console.onSerialData = (data) => data.length && this.output.push(Buffer.from(data));
-    chip.findPeripheral(0x40058000).onWatchdogTrigger = () => (this.restarting = true);
-    chip.onBreak = (code) => {
-      if (!this.flash.serve(code)) this.fault = `it crashed at address 0x${chip.core.PC.toString(16)}`;
-      else if (this.flash.cut) this.fault = "its power was cut";
-    };
-    chip.core.PC = FLASH_START;
+  }
+
+  crash(cause) {
+    this.fault = `it crashed at address 0x${this.core.PC.toString(16)}` + (cause ? `: ${cause}` : "");
   }
 
   // Hands the console what it has room for. Queuing first and sending last makes whole USB packets.
@@ -60,12 +61,13 @@ class Board {
   }
 
   slice() {
-    const { clock, core, clkSys } = this.chip;
+    const { core, cache } = this;
+    const { clock, clkSys } = this.chip;
     const start = clock.nanos;
     const end = start + SLICE_NANOS;
     const cycleNanos = 1e9 / clkSys;
     while (clock.nanos < end && !this.fault) {
-      if (!core.waiting) clock.tick(core.executeInstruction() * cycleNanos);
+      if (!core.waiting) clock.tick((core.executeInstruction() + cache.collect()) * cycleNanos);
       else clock.tick(clock.nextAlarm ? Math.min(clock.nanosToNextAlarm, end - clock.nanos) : end - clock.nanos);
     }
     this.nanos += clock.nanos - start;
@@ -78,7 +80,11 @@ class Board {
     while (this.nanos < end && !this.fault) {
       const packets = this.output.length;
       this.feedConsole();
-      this.slice();
+      try {
+        this.slice();
+      } catch (error) {
+        this.crash(error.message);
+      }
       if (untilOutput && this.output.length > packets) end = Math.min(limit, this.nanos + LINGER_NANOS);
     }
   }
@@ -88,11 +94,14 @@ const bytes = (text) => Buffer.from(text, "base64");
 let board;
 
 function answer(request) {
-  if (request.bootRom) board = new Board(bytes(request.bootRom), bytes(request.flash));
+  if (request.chip) {
+    board = new Board(require(`./${request.chip}.cjs`), bytes(request.bootRom), bytes(request.flash), request.cache);
+  }
   if (request.reflash) board.flash.contents = bytes(request.reflash);
   if (request.powerCycle) board.boot();
   if (request.cutAt) board.flash.cutAt = board.flash.writes + request.cutAt;
   if (request.microphone) board.microphone.wire(request.microphone);
+  if (request.converter) Object.assign(board.microphone.converter, request.converter);
   if ("i2c" in request) board.devices.i2cAddress = request.i2c;
   if (request.drive) board.chip.gpio[request.drive.pin].setInputValue(request.drive.high);
   if (request.play) board.microphone.play(bytes(request.play), request.rate, request.channel);

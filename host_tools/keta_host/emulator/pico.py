@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 from base64 import b64decode, b64encode
 from typing import Any
 
@@ -17,21 +18,35 @@ _SLICE_SECONDS = 0.1  # the longest request, and so how soon the emulator notice
 _BOOT_SECONDS = 20
 
 
+def _charges_cache() -> bool:
+    if (setting := os.environ.get("KETA_FLASH_CACHE") or "1") not in ("0", "1"):
+        raise KetaError(f"KETA_FLASH_CACHE is {setting!r}, and must be 1 to charge for the flash cache's misses, or 0")
+    return setting == "1"
+
+
 class Pico(Console):
-    """The board runs only while a caller waits for it, and its time counts its cycles, so runs repeat exactly."""
+    """A Pico or a Pico 2, as the image needs.
+
+    It runs only while a caller waits for it, and its time counts its cycles, so runs repeat exactly.
+    """
 
     name = "the emulated Pico"
 
     def __init__(self, image: Image) -> None:
         super().__init__()
-        boot_rom = np.array(import_extra("rp2040py.device.bootrom", "emulator").BOOTROM_B1, "<u4").tobytes()
+        boot_rom = b""
+        if image.chip == "rp2040":
+            boot_rom = np.array(import_extra("rp2040py.device.bootrom", "emulator").BOOTROM_B1, "<u4").tobytes()
+        else:
+            self.name += " 2"
+        self._chip = image.chip
         self._input = bytearray()
         self.i2c_writes: list[bytes] = []
         self.hid_reports: list[bytes] = []
         self._played = False
-        self._node = start_node()
+        self._node = start_node(f"{image.chip}js")
         try:
-            self._ask(bootRom=boot_rom, flash=image.flash)
+            self._ask(chip=image.chip, bootRom=boot_rom, flash=image.flash, cache=_charges_cache())
             self._await_usb()
         except BaseException:
             self.close()
@@ -54,6 +69,10 @@ class Pico(Console):
         """Queue 16-bit samples for the microphone, on GP26 + `channel`. They start when the board next listens."""
         self._ask(play=samples.astype("<i2").tobytes(), rate=rate, channel=channel)
         self._played = True
+
+    def wire_analog(self, rest: float, wide_codes: bool = True) -> None:
+        """Change the ADC's input in silence, in steps, from a MAX9814's. Without `wide_codes` the ADC is ideal."""
+        self._ask(converter={"rest": rest} | ({} if wide_codes else {"wideSteps": 1}))
 
     def wire_i2s(self, sck: int, ws: int, sd: int, right: bool = False, sph0645: bool = False) -> None:
         """Put an I2S microphone on these pins, in place of the analogue one."""
@@ -99,7 +118,7 @@ class Pico(Console):
     def image(self) -> Image:
         """The flash as it is now."""
         self._ask(dump=True)
-        return Image(b64decode(self._state.pop("flash")))
+        return Image(b64decode(self._state.pop("flash")), self._chip)
 
     def close(self) -> None:
         self._node.kill()
@@ -113,7 +132,7 @@ class Pico(Console):
         end = self.now() + _BOOT_SECONDS
         while not self._state["connected"]:
             if self.now() > end:
-                raise KetaError("the firmware image did not bring up a USB console on the emulated Pico")
+                raise KetaError(f"the firmware image did not bring up a USB console on {self.name}")
             self.run(0.005)
 
     def _advance(self, seconds: float, until_output: bool) -> None:

@@ -1,4 +1,5 @@
-// rp2040js steps its state machines from a timer of the PC. This steps them from the chip's clock and their dividers.
+// Steps state machines from the chip's clock and their dividers. rp2040js would use a timer of the PC, and rp2350js
+// would look at every one in every cycle.
 "use strict";
 
 const BATCH = 32; // cycles of a state machine at a time: too few to fill a FIFO with I2S words
@@ -12,29 +13,23 @@ function heedIfFull(machine) {
   };
 }
 
-function pacePio(chip) {
-  for (const pio of chip.pio) {
-    const alarms = pio.machines.map((machine) => {
-      heedIfFull(machine);
-      const alarm = chip.clock.createAlarm(() => {
-        if (!machine.enabled) return;
-        let cycles = 0;
-        while (cycles < BATCH) {
-          const before = machine.cycles;
-          machine.step();
-          pio.checkChangedPins();
-          cycles += Math.max(machine.cycles - before, 1);
-        }
-        const divider = (machine.clockDivInt || 0x10000) + machine.clockDivFrac / 256;
-        alarm.schedule((cycles * divider * 1e9) / chip.clkSys);
-      });
-      return alarm;
+// Returns what to call when a state machine may have been enabled.
+function pacePio(chip, pio, dividerOf) {
+  const alarms = pio.machines.map((machine) => {
+    const alarm = chip.clock.createAlarm(() => {
+      if (!machine.enabled) return;
+      let cycles = 0;
+      while (cycles < BATCH) {
+        const before = machine.cycles;
+        machine.step();
+        pio.checkChangedPins();
+        cycles += Math.max(machine.cycles - before, 1);
+      }
+      alarm.schedule((cycles * dividerOf(machine) * 1e9) / chip.clkSys);
     });
-    pio.run = () => {
-      pio.stopped = true; // so that every write that enables a state machine comes here
-      for (const alarm of alarms) alarm.schedule(0);
-    };
-  }
+    return alarm;
+  });
+  return () => alarms.forEach((alarm) => alarm.schedule(0));
 }
 
-module.exports = { pacePio };
+module.exports = { heedIfFull, pacePio };
