@@ -46,6 +46,20 @@ def wav(data=None, before=b"", after=b"", length=None, riff=None, rate=16000):
     return b"RIFF" + struct.pack("<I", len(body) if riff is None else riff) + body
 
 
+def in_containers(values, bits=24, size=4, channels=1, valid=None):
+    """Each integer in `size` bytes. With `valid`, the header is the extensible one."""
+    data = np.repeat(values, channels).astype("<i8").view(np.uint8).reshape(-1, 8)[:, :size].tobytes()
+    layout = struct.pack(
+        "<HHIIHH", 0xFFFE if valid else 1, channels, 16000, 16000 * size * channels, size * channels, bits
+    )
+    layout += struct.pack("<HHIH14x", 22, valid, 0, 1) if valid else b""
+    return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", layout) + chunk(b"data", data))
+
+
+def id3(size=20):
+    return b"ID3\3\0\0\0\0" + bytes([size >> 7, size & 127]) + b"TIT2".ljust(size, b"\xaa")
+
+
 def ffmpeg(target, *options):
     subprocess.run(["ffmpeg", "-v", "error", "-i", DEMO_WAV, *options, target], check=True)
     return target
@@ -70,7 +84,30 @@ def source(request, tmp_path, monkeypatch):
     return make
 
 
+WIDE = SAMPLES.astype(np.int64)
+JUNK = np.random.default_rng(0).integers(0, 256, len(WIDE))
+INFO = chunk(b"LIST", b"INFO" + chunk(b"ISFT", b"a recorder\xff" * 30))
 EXACT = {
+    "24 bits low in 4 bytes": in_containers(WIDE << 8),
+    "24 bits low in 4 bytes, stereo": in_containers(WIDE << 8, channels=2),
+    "24 bits under zeros": in_containers(WIDE << 8 & 0xFFFFFF),
+    "24 bits under junk": in_containers(WIDE << 8 & 0xFFFFFF | JUNK << 24),
+    "24 bits high in 4 bytes": in_containers(WIDE << 16),
+    "24 valid bits of 32": in_containers(WIDE << 16, 32, valid=24),
+    "24 valid bits of 32, over junk": in_containers(WIDE << 16 | JUNK // 2, 32, valid=24),
+    "24 valid bits of 32, under zeros": in_containers(WIDE << 8 & 0xFFFFFF, 32, valid=24),
+    "16 bits low in 4 bytes": in_containers(WIDE, 16),
+    "16 bits high in 4 bytes": in_containers(WIDE << 16, 16),
+    "an alignment that is simply wrong": wav()[:32] + b"\4" + wav()[33:],
+    **{f"length {size}": wav(length=size, riff=size + 36) for size in (2_000_000_000, 10**9, 0x3FFFFFFF, 1 << 28)},
+    **{f"tag first {n}": tag + wav() for n, tag in enumerate([id3(), id3(5000), id3() + bytes(31), 2 * id3()])},
+    "tag before flac": id3() + encoded(SAMPLES, format="FLAC"),
+    "tag before big-endian": id3() + encoded(SAMPLES, endian="BIG"),
+    **{
+        f"no length, and tag after {n}": wav(length=0xFFFFFFFF, after=tag)
+        for n, tag in enumerate([INFO, id3(300), chunk(b"id3 ", id3()), b"TAG" + b"x" * 125])
+    },
+    "an odd chunk with no padding": wav(before=chunk(b"note", b"odd")[:-1]),
     "wav": wav(),
     "extra chunks": wav(before=chunk(b"JUNK", b"odd") + chunk(b"bext", bytes(602)), after=chunk(b"cue ", b"x" * 3000)),
     "length 0": wav(length=0, riff=0),
@@ -95,6 +132,7 @@ EXACT = {
 ALTERED = {
     **{name: encoded(subtype=name) for name in ("PCM_U8", "ALAW", "ULAW", "IMA_ADPCM", "MS_ADPCM")},
     **{f"{rate} Hz": encoded(rate=rate) for rate in (8000, 11025, 22050, 44100, 48000, 96000)},
+    "tag before adpcm": id3() + encoded(subtype="IMA_ADPCM"),
     "vorbis": encoded(rate=44100, format="OGG"),
     "opus": encoded(rate=48000, format="OGG", subtype="OPUS"),
     "mp3": encoded(np.column_stack([CLEAN, CLEAN]), 44100, "MP3"),
@@ -196,6 +234,12 @@ def test_a_cut_file_gives_what_it_holds_and_then_its_fault(format, source):
         (b"path\ttext\n" * 50, "not audio"),
         (wav(rate=0), "sample rate is 0"),
         (wav(rate=2_000_000), "must be from 4000 to 384000"),
+        (id3(5000)[:400], "cut short, inside the tag"),
+        (wav(SAMPLES.byteswap().tobytes()), "its samples, which are big-endian"),
+        (wav(b"\0" + SAMPLES.tobytes() + b"\0"), "its samples, which are 1 byte"),
+        (in_containers(CLEAN.astype("<f4").view("<i4"), 32), "floats, not integers"),
+        (in_containers(WIDE << 8, 32).replace(b"\0\1\0\1\0", b"\0\3\0\1\0", 1), "integers, not floats"),
+        (in_containers(WIDE >> 8, 8, 1), "its samples, which are signed"),
         (2 * wav(), "another recording is joined on"),
         (2 * ALTERED["mp3"], "another recording is joined on"),
         (ALTERED["vorbis"] + ALTERED["opus"], "another recording is joined on"),
@@ -205,6 +249,15 @@ def test_a_cut_file_gives_what_it_holds_and_then_its_fault(format, source):
 def test_a_bad_file_is_named_with_its_cause(data, cause, source):
     with pytest.raises(KetaError, match=f"(take|standard input): .*{cause}"):
         read_audio(source(data))
+
+
+def test_samples_that_are_only_noise_get_a_warning_and_loud_sound_does_not(source, caplog):
+    square = np.where(np.arange(32000) % 16 < 8, 32767, -32768)
+    for loud in (square, np.clip(WIDE * 200, -32768, 32767), 30000 * np.sin(np.arange(32000) / 3)):
+        assert np.array_equal(read_audio(source(wav(loud.astype("<i2").tobytes()))), loud.astype("<i2"))
+    assert not caplog.text
+    read_audio(source(wav(np.random.default_rng(0).bytes(64000))))
+    assert "all noise at full scale" in caplog.text
 
 
 @pytest.mark.filterwarnings("error")  # pytest reports an exception in a C library's callback as a warning

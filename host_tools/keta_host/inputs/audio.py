@@ -1,5 +1,6 @@
 """Audio files and pipes as 16-bit mono samples at 16 kHz. A file that is already so comes through unchanged."""
 
+import logging
 import shutil
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from keta_host.errors import KetaError
 from keta_host.inputs import wav
 from keta_host.inputs.conversion import Survey, convert
 from keta_host.inputs.decoders import decode_file, decode_wav
+from keta_host.inputs.samples import roughness
 
 STANDARD_INPUT = "-"
 AUDIO_SUFFIXES = frozenset(
@@ -21,6 +23,9 @@ AUDIO_SUFFIXES = frozenset(
     | {".caf", ".w64", ".rf64", ".m4a", ".mp4", ".aac", ".3gp", ".amr", ".webm", ".wma"}
 )
 _FILE_BLOCK, _PIPE_BLOCK = 2.0, 0.25  # seconds; a pipe may be a live recorder, whose results should not wait
+_NOISE = 0.3  # a roughness that no recorded sound keeps up
+
+_log = logging.getLogger(__name__)
 
 
 def read_audio(path: Path | str) -> np.ndarray:
@@ -35,12 +40,14 @@ def stream_audio(path: Path | str) -> Iterator[np.ndarray]:
     """
     name = "standard input" if str(path) == STANDARD_INPUT else path
     try:
-        heard = False
+        count, steps = 0, 0.0
         for block in _blocks(path):
-            heard = True
+            count, steps = count + len(block), steps + len(block) * roughness(block / 32768)
             yield block
-        if not heard:
+        if not count:
             raise KetaError("it is empty: a header with no samples")
+        if steps > _NOISE * count:
+            _log.warning("%s is all noise at full scale: its samples may not be what its header says.", name)
     except OSError as error:
         raise KetaError(f"{name}: {error.strerror or error}") from error
     except UnicodeEncodeError as error:

@@ -37,6 +37,22 @@ class _Source(io.FileIO):
             return self.tell()
 
 
+class _AfterTags(_Source):
+    """libsndfile passes over an ID3 tag before a WAV, but then misjudges where the file ends."""
+
+    def __init__(self, path: Path, start: int) -> None:
+        super().__init__(path)
+        self._start = start
+        self.seek(0)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        super().seek(offset + self._start * (whence == os.SEEK_SET), whence)
+        return self.tell()
+
+    def tell(self) -> int:
+        return super().tell() - self._start
+
+
 class _Overstated(_Source):
     """An MP3 with no length tag is taken to keep its first frame's bit rate, and is not read past that guess.
 
@@ -63,7 +79,9 @@ class Sound:
     def __init__(self, path: Path) -> None:
         with path.open("rb") as file:
             self._start = _after_id3(file)
-        self._open(_Source(path))
+            start = file.tell() - len(self._start)
+        is_chunked = self._start.startswith((b"RIFF", b"RIFX", b"RF64", b"FORM"))
+        self._open(_AfterTags(path, start) if is_chunked else _Source(path))
         self._states_length = self._sound.format != "MP3" or bool(re.search(b"Xing|Info", self._start[:64]))
         if not self._states_length:
             self.close()

@@ -1,14 +1,12 @@
-"""The rows of a manifest, as editors and spreadsheets save them. Every cell stays text, so leading zeros survive."""
+"""The rows of a manifest, whatever its delimiter and the titles of its columns."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 from keta_host.errors import KetaError
 from keta_host.inputs.audio import AUDIO_SUFFIXES
+from keta_host.inputs.cells import ROUNDED, Line, read_cells, unguarded
 
 _DELIMITERS = ("\t", ",", ";", "|", " ")
 _COLUMN_NAMES = {  # the likeliest first, without spaces, hyphens and underscores
@@ -16,9 +14,6 @@ _COLUMN_NAMES = {  # the likeliest first, without spaces, hyphens and underscore
     "text": ("text", "transcript", "transcription", "sentence", "words", "word", "label"),
     "speaker": ("speaker", "speakerid", "clientid", "voice"),
 }
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
-
-_Line = tuple[int, list[str]]
 
 
 class Row(NamedTuple):
@@ -30,12 +25,16 @@ class Row(NamedTuple):
 class _Layout(NamedTuple):
     columns: dict[str, int]
     width: int
-    body: list[_Line]
+    body: list[Line]
 
 
 def read_rows(content: str, name: str) -> list[Row]:
     """The header may follow a title. With no header, the columns are the audio file, its text and its speaker."""
-    split = cache(lambda delimiter: list(_lines(content, delimiter)))
+
+    @cache
+    def split(delimiter: str) -> list[Line]:
+        return list(read_cells(content, delimiter, lambda text: _names_audio(text.split(delimiter))))
+
     for find_layout in (_headed, _headless):
         for delimiter in _DELIMITERS[:-1] if "\t" in content else _DELIMITERS:
             if layout := find_layout(split(delimiter)):
@@ -47,32 +46,6 @@ def read_rows(content: str, name: str) -> list[Row]:
         raise KetaError(f"{name} is empty")
     first = content.strip().split("\n")[0][:80]
     raise KetaError(f"{name} needs a header row with the columns path and text, and begins {first!r}")
-
-
-def _lines(content: str, delimiter: str) -> Iterator[_Line]:
-    """Numbered rows that are not blank. Quotes are a spreadsheet's where they pair up, and else the label's own."""
-    texts = io.StringIO(content).readlines()
-    start = 0
-    while start < len(texts):
-        following = (texts[index] for index in range(start, len(texts)))
-        reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True, strict=True)
-        try:
-            cells, count = next(reader), reader.line_num
-            if count > 1 and any(_names_audio(text.split(delimiter)) for text in texts[start + 1 : start + count]):
-                raise csv.Error("a stray quote would swallow the next row")
-        except csv.Error:
-            cells, count = [_unquoted(cell.strip()) for cell in texts[start].split(delimiter)], 1
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield start + 1, cells
-        start += count
-
-
-def _unquoted(cell: str) -> str:
-    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell)
-    return quoted[1].replace('""', '"') if quoted else cell
 
 
 def _is_audio(cell: str) -> bool:
@@ -92,7 +65,7 @@ def _columns(cells: list[str]) -> dict[str, int]:
     }
 
 
-def _headed(lines: list[_Line]) -> _Layout | None:
+def _headed(lines: list[Line]) -> _Layout | None:
     for index, (_, cells) in enumerate(lines):
         columns = _columns(cells)
         if _names_audio(cells):
@@ -102,7 +75,7 @@ def _headed(lines: list[_Line]) -> _Layout | None:
     return None
 
 
-def _headless(lines: list[_Line]) -> _Layout | None:
+def _headless(lines: list[Line]) -> _Layout | None:
     for index, (_, cells) in enumerate(lines):
         if len(cells) > 1 and "path" in (columns := _columns(cells)):
             # A header after all. Its text column can go by any name, if it is the only one left.
@@ -117,7 +90,7 @@ def _headless(lines: list[_Line]) -> _Layout | None:
     return None
 
 
-def _row(line: _Line, layout: _Layout, delimiter: str, name: str) -> Row | None:
+def _row(line: Line, layout: _Layout, delimiter: str, name: str) -> Row | None:
     number, cells = line
     if cells[0].startswith("#") and (cells[0].startswith("# ") or not _names_audio(cells)):
         return None
@@ -131,9 +104,6 @@ def _row(line: _Line, layout: _Layout, delimiter: str, name: str) -> Row | None:
     path, text, speaker = (cells[layout.columns[c]] if c in layout.columns else "" for c in Row._fields)
     if not path:
         raise KetaError(f"{name}:{number}: the row has no path")
-    if _ROUNDED.fullmatch(text):
+    if ROUNDED.fullmatch(text):
         raise KetaError(f"{name}:{number}: a spreadsheet rounded the number to {text}: format the column as text")
-    # Both are ways to keep a spreadsheet from dropping leading zeros.
-    if guarded := re.fullmatch(r"=\"(.*)\"|'(\d[\d ]*)", text):
-        text = guarded[1] or guarded[2] or ""
-    return Row(path, text, speaker)
+    return Row(path, unguarded(text), speaker)
