@@ -26,8 +26,10 @@ class Listener:
         source: "Any",
         refused: bool = False,
         on_partial: "Callable[[str], object] | None" = None,
+        pause: "float | None" = None,
+        on_wake: "Callable[[bool], object] | None" = None,
     ) -> None:
-        self._pump = Pump(model, source, on_partial)
+        self._pump = Pump(model, source, on_partial, pause, on_wake)
         self._refused = refused
         self._count: int | None = 0
         self._held: Result | None = None

@@ -1,44 +1,24 @@
-"""How far to trust a result, judged against two rival readings that ignore the grammar.
+"""How far to trust a result of a model with no doubts, judged against two rival readings that ignore the grammar.
 
 The free reading is the best sequence of any of the words. The open reading may also use garbage with no penalty.
 """
 
-from array import array
-
-from keta import kernels
 from keta.compat import const
 from keta.costs import Scorer
 from keta.model import Model
+from keta.rival import Rival
 
-_CHECKED_FACTOR = 3  # a near miss's lead counts this many times more, and the free reading's then as many times less
-# Indices into a rival's control array: the cost so far, and this frame's as a gap.
-_COST = const(0)
-_GAP = const(1)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from keta.search import Case
+
+# Indices into the scorer's state.
+_GAP_COST = const(5)
+_OPEN_GAP = const(6)
 
 
 def _percent(lead: int, allowance: int) -> int:
     return 100 * allowance // (allowance + max(lead, 0))
-
-
-class Rival:
-    """One pass with one cell a row, or two under the slope-limited pattern."""
-
-    def __init__(self, model: Model) -> None:
-        self._templates = model.sections[b"TMPL"]
-        self._cells = kernels.prepare_rival(model, 4 * model.cell_count)
-        self._control = array("i", (0, 0))
-        self._count = model.cell_count
-
-    def start(self) -> None:
-        self._control[_COST] = 0
-        kernels.kill_cells(self._cells, self._count)
-
-    def step(self, rows: bytearray, gap: int) -> None:
-        self._control[_GAP] = gap
-        kernels.advance_rival(self._cells, rows, self._templates, self._control)
-
-    def cost(self) -> int:
-        return self._control[_COST]
 
 
 class Judge:
@@ -55,16 +35,21 @@ class Judge:
             self._free.start()
 
     def step(self, costs: Scorer) -> None:
-        self._open.step(costs.rows, costs.open_gap)
+        self._open.step(costs.rows, costs.state[_OPEN_GAP])
         if self._free:
-            self._free.step(costs.rows, costs.gap)
+            self._free.step(costs.rows, costs.state[_GAP_COST])
 
-    def confidence(self, acoustic_cost: int, word_frames: int, near_miss_lead: "int | None") -> int:
-        """In percent, for a reading that costs this much without its grammar weights."""
+    def verdict(self, case: "Case", costs: Scorer) -> "tuple[int, str, bool]":
+        """The confidence in percent, the reason should it be refused, and whether to warn of clipping."""
         settings = self._settings
-        free_cost = self._free.cost() if self._free else acoustic_cost
-        allowance = settings.allowance + settings.allowance_rate * word_frames // 50
-        lead = acoustic_cost - free_cost
-        if near_miss_lead is not None:
-            lead = max(lead // _CHECKED_FACTOR, near_miss_lead * _CHECKED_FACTOR)
-        return min(_percent(free_cost - self._open.cost(), allowance), _percent(lead, settings.grammar_allowance))
+        free_cost = self._free.cost() if self._free else case.acoustic_cost
+        allowance = settings.allowance + settings.allowance_rate * case.word_frames // 50
+        as_words = _percent(free_cost - self._open.cost(), allowance)
+        as_sentence = _percent(case.checked(case.acoustic_cost - free_cost), settings.grammar_allowance)
+        if as_words < 50 or (case.complete and as_words <= as_sentence):
+            reason = "not a number"
+        elif case.fails_check:
+            reason = "failed check"
+        else:
+            reason = "wrong length" if case.unfinished_lead or not case.complete else "unsure"
+        return min(as_words, as_sentence), reason, False

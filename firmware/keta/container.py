@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 MAGIC = b"KETA"
-VERSION = 1
+VERSION = 2
 _HEADER = 12
 _CORRUPT = "the model is corrupt: "
 # Buffers to use again, by their size. The overlay that offers them cannot reach into the program's own loader.

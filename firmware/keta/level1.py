@@ -5,7 +5,11 @@ from array import array
 from keta import kernels
 from keta.compat import const
 from keta.costs import Scorer
-from keta.model import Model
+from keta.model import Model, Selection
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 DEAD = 1 << 22  # the cost of a path that does not exist
 # A slot is 32-bit values: its start frame plus one (0 if free), the cost of the sentence before it, its first and last
@@ -19,6 +23,7 @@ _BEST_CELL = const(3)
 _FOUND = const(4)
 _FOUND_AT = const(5)
 _PREDICTED = const(8)
+_FLOOR_COST = const(7)  # in the scorer's state
 
 
 class WordMatcher:
@@ -29,8 +34,19 @@ class WordMatcher:
     hypotheses, each a word, a start and a cost.
     """
 
-    def __init__(self, model: Model) -> None:
-        settings = self._settings = model.settings
+    def __init__(self, whole: Model, model: "Model | Selection | None" = None) -> None:
+        """It follows all the templates, or a selection."""
+        model = model or whole
+        settings = model.settings
+        self._beam, self._start_step = settings.word_beam, settings.start_step
+        first = getattr(model, "first_row", 0)
+        self._span = None if model is whole else (2 * first, 2 * (first + model.row_count))
+        self._rows: Any = None
+        self._shared = None
+        if first + model.row_count > whole.own_rows:
+            from keta.shared import SharedRows
+
+            self._shared = SharedRows(whole, first, first + model.row_count)
         self._templates = model.sections[b"TMPL"]
         size = 4 * settings.starts * (SLOT_HEAD * model.template_count + model.cell_count)
         self._slots = kernels.prepare_slots(model, size)
@@ -47,14 +63,17 @@ class WordMatcher:
     def step(self, frame: int, costs: Scorer, best_sentence: int) -> None:
         words = self.words
         words[_FRAME] = frame
-        words[_LIMIT] = (
-            (words[_BEST_CELL] if words[_BEST_CELL] < best_sentence else best_sentence)
-            + costs.least
-            + self._settings.word_beam
-        )
-        kernels.advance_words(self._slots, costs.rows, self._templates, words)
-        if frame % self._settings.start_step == 0:
-            kernels.begin_words(self._slots, costs.rows, self._templates, words)
+        if words[_BEST_CELL] < best_sentence:
+            best_sentence = words[_BEST_CELL]
+        words[_LIMIT] = best_sentence + costs.state[_FLOOR_COST] + self._beam
+        if self._rows is None:
+            self._rows = memoryview(costs.rows)[self._span[0] : self._span[1]] if self._span else costs.rows
+        if self._shared:
+            kernels.want_rows(self._slots, self._templates, words, self._shared.work)
+            self._shared.measure(costs, self._rows)
+        kernels.advance_words(self._slots, self._rows, self._templates, words)
+        if not frame % self._start_step:
+            kernels.begin_words(self._slots, self._rows, self._templates, words)
         kernels.end_words(self._templates, self._slots, words)
 
     def mark_starts(self, marks: bytearray) -> None:

@@ -19,12 +19,12 @@ def bytes_needed(path: str) -> int:
     sections = read_sections(path, (b"CONF", b"TMPL"))
     total = os.stat(locate(path))[6]
     if b"CONF" not in sections:
-        return total + 18 * capacity(24)
+        return total + 22 * capacity(24)
     settings, grammar = Settings(sections[b"CONF"]), b"GRAM" in sections
     for record in template_records(section(sections, b"TMPL")):
         cells = record[1] * (2 if record[2] == SLOPE else 1)
         total += 4 * settings.starts * (SLOT_HEAD + cells + 3) + 4 * cells * (1 + grammar) + 2 * record[1] + 64
-    return total + _FIXED + 18 * capacity(settings.width if grammar else 1)
+    return total + _FIXED + 22 * capacity(settings.width if grammar else 1, settings.history)
 
 
 def shortage(path: str) -> KetaError:

@@ -1,6 +1,6 @@
 """A model file, read into place and checked. Kernels work on its sections as they are stored."""
 
-from keta.container import check_names, read_sections, require, section, strings, unpack
+from keta.container import check_names, half, read_sections, require, section, strings, unpack
 from keta.errors import KetaError, within
 from keta.grammar import Grammar
 from keta.settings import Settings
@@ -30,6 +30,25 @@ def template_records(data: bytearray) -> "list[tuple]":
     return [unpack("<8H", data, 4 + 16 * index)[:7] for index in range(count)]
 
 
+class Selection:
+    """Some neighbouring templates of a model, which the stages take as they would a whole model."""
+
+    def __init__(self, model: "Model", first: int, end: int) -> None:
+        table = model.sections[b"TMPL"]
+        records = template_records(table)
+        self.settings, self.words = model.settings, model.words
+        self.first_row = sum(record[1] for record in records[:first])
+        if end - first < len(records):
+            table = bytearray(((end - first) & 255, (end - first) >> 8, 0, 0)) + table[4 + 16 * first : 4 + 16 * end]
+        self.sections = {b"TMPL": table}
+        self.template_count = end - first
+        self.row_count = self.cell_count = self.longest_template = 0
+        for _, rows, steps, _, _, _, _ in records[first:end]:
+            self.row_count += rows
+            self.cell_count += 2 * rows if steps == SLOPE else rows
+            self.longest_template = max(self.longest_template, rows)
+
+
 class Model:
     """`layers` has the offset of the biases, outputs, inputs, shift, dilation and delay of each transform layer."""
 
@@ -49,9 +68,17 @@ class Model:
         check_names(texts)
         self.words, self.symbols = texts[::2], texts[1::2]
         within("the number of words", len(self.words), max(len(self.symbols), 1), min(len(self.symbols), 1000))
-        self.row_count = _check_rows(section(sections, b"ROWS"), self.vector_size, 65535)
+        self.own_rows = _check_rows(section(sections, b"ROWS"), self.vector_size, 65535)
         self.filler_count = max(_check_rows(section(sections, n), self.vector_size, 1000) for n in (b"SILN", b"GARB"))
         self._check_templates(section(sections, b"TMPL"))
+        self.doubts = sections.get(b"DOUB")
+        if self.doubts is not None:
+            count, clues = unpack("<2H", self.doubts)
+            require(self.doubts, 4 + 42 * within("the number of doubts", count, 0, 32))
+            for index in range(count):
+                within("a doubt's number of weights", clues, 20, 20)
+                within("a doubt's scope", half(self.doubts, 2 + 21 * index), 0, 3)
+            self.doubts = self.doubts if count else None
         self.grammar = Grammar(len(self.words), sections if b"GRAM" in sections else None)
 
     def _read_front_end(self, data: bytearray) -> None:
@@ -90,14 +117,33 @@ class Model:
         self.transform_size = width
 
     def _check_templates(self, data: bytearray) -> None:
-        total = self.template_count = self.cell_count = self.longest_template = 0
-        for word, rows, steps, shortest, longest, window, entry_cost in template_records(data):
+        shared = self.own_templates = 0
+        self.wake_templates = []
+        for index, (word, rows, steps, shortest, longest, window, entry_cost) in enumerate(template_records(data)):
             within("a template's word", word, 0, len(self.words) - 1)
             within("a template's shortest duration", shortest, 1, within("a longest duration", longest, 1, 250))
             within("a template's window", window, 0, 250)
             within("a template's entry cost", entry_cost, 0, 4095)
-            total += within("a template's number of rows", rows, 1, 250)
-            self.template_count += 1
-            self.cell_count += 2 * rows if within("a step pattern", steps, 0, 2) == SLOPE else rows
-            self.longest_template = max(self.longest_template, rows)
-        within("the number of rows", self.row_count, total, total)
+            within("a template's number of rows", rows, 1, 250)
+            if half(data, 9 + 8 * index):
+                shared += rows
+            else:
+                self.own_templates = within("the place of an unshared template", index, 0, self.own_templates) + 1
+            within("a step pattern", steps, 0, 0 if shared else 2)
+            if word + 1 == self.settings.wake_word:
+                self.wake_templates.append(index)
+        whole = Selection(self, 0, index + 1)
+        self.template_count, self.longest_template = whole.template_count, whole.longest_template
+        self.row_count, self.cell_count = within("the number of rows", whole.row_count, 1, 65535), whole.cell_count
+        within("the number of rows", self.own_rows, max(self.row_count - shared, 1), self.row_count - shared)
+        if self.settings.wake_word:
+            own = self.wake_templates or [0, -1]
+            within("the span of the wake phrase's templates", own[-1] + 1 - own[0], len(own), len(own))
+        if shared:
+            within("the metric of shared rows", self.settings.metric, 1, 1)
+            units, size = section(self.sections, b"UNIT"), half(self.sections[b"ROWS"], 1)
+            count = _check_rows(units, size, 65535)
+            within("the size of a shared row", half(units, 1), size, size)
+            within("a shared row's number", max(unpack("<%dH" % shared, section(self.sections, b"USES"))), 0, count - 1)
+        else:
+            self.sections.pop(b"USES", None)

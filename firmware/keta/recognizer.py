@@ -8,7 +8,7 @@ import gc
 
 from keta.analyzer import Analyzer
 from keta.compat import const
-from keta.container import read_sections, section
+from keta.container import read_sections, section, strings
 from keta.costs import Scorer
 from keta.errors import KetaError
 from keta.grammar import Grammar
@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_SPEECH_WEIGHT = const(4)  # frames of silence that one of sound undoes, so a stray one in noise only delays the end
+_LAG = const(16)  # frames that are searched again for a louder voice
+# Indices into the scorer's state.
+_QUIET = const(10)
+_IS_NEARER = const(11)
 
 
 def _loaded(load: "Callable[[str], Any]", path: str) -> "Any":
@@ -40,20 +43,32 @@ class Recognizer:
     """The push interface: `feed` samples, and take each `result`.
 
     An `observer` has `frame(frame, analyzer)`, called with every vector, and `step(search)`, after each frame searched.
+    `pause` is the seconds of silence that end an utterance.
     """
 
-    def __init__(self, path: str) -> None:
-        self.model, self.analyzer, self.scorer, self.search = _loaded(self._build, path)
+    def __init__(self, path: str, pause: "float | None" = None) -> None:
+        self.model, self.analyzer, self.scorer, self.search, self.spotter = _loaded(self._build, path)
+        if pause is not None:
+            self.model.settings.set_pause(pause)
         self.strictness: int = self.model.settings.strictness
         self.observer: Any = None
         self._results: list[Result] = []
-        self._open(0)
+        self._restart()
 
-    def _build(self, path: str) -> "tuple[Model, Analyzer, Scorer, Search]":
+    def _build(self, path: str) -> "tuple[Model, Analyzer, Scorer, Search, Any]":
         model = Model(path)
         gc.collect()
-        search = Search(model)
-        return model, Analyzer(model, self._frame), Scorer(model), search
+        search, spotter = Search(model), None
+        if model.wake_templates:
+            from keta.wake import Spotter
+
+            spotter = Spotter(model)
+        return model, Analyzer(model, self._frame), Scorer(model), search, spotter
+
+    @property
+    def awake(self) -> bool:
+        """Whether the grammar is listening, which it always is without a wake phrase."""
+        return not self.spotter or self._frames < self._awake_until or (self.listening and self._current is self.search)
 
     def feed(self, samples: "Any", count: "int | None" = None) -> None:
         """Take 16 kHz samples, or the first `count` of them: an array("h"), a memoryview or little-endian bytes."""
@@ -64,7 +79,7 @@ class Recognizer:
         self.analyzer.finish()
         if self.listening:
             self._close()
-        self._open(0)
+        self._restart()
 
     def result(self) -> "Result | None":
         """The oldest result not yet taken."""
@@ -72,14 +87,14 @@ class Recognizer:
 
     def partial(self) -> "Result | None":
         """The best reading so far of the utterance under way. It may still change."""
-        return self.search.partial() if self.listening else None
+        return self.search.partial() if self.listening and self._current is self.search else None
 
     def use_grammar(self, path: "str | None") -> None:
         """Switch to the grammar in a file from `keta grammar`, or with None back to the model's own.
 
         An utterance under way is ended first, under the old grammar.
         """
-        if self.listening:
+        if self.listening and self._current is self.search:
             self._close()
             self._open(self._next)
         if path is None:
@@ -90,49 +105,81 @@ class Recognizer:
 
     def _load_grammar(self, path: str) -> None:
         sections = read_sections(path, (b"WORD", b"GRAM", b"TAGS"))
-        if section(sections, b"WORD") != self.model.sections[b"WORD"]:
+        texts = strings(section(sections, b"WORD"))  # the model may have gained words since
+        if texts[::2] != self.model.words[: len(texts) // 2] or texts[1::2] != self.model.symbols[: len(texts) // 2]:
             raise KetaError("%s was compiled for other words: run keta grammar with this model" % path)
-        self.search.use_grammar(Grammar(len(self.model.words), sections if b"GRAM" in sections else None))
+        self.search.use_grammar(Grammar(len(texts) // 2, sections if b"GRAM" in sections else None))
 
-    def _open(self, frame: int) -> None:
+    def _restart(self) -> None:
+        self._frames = self._awake_until = 0
+        self._open(0)
+
+    def _open(self, frame: int, anew: bool = False) -> None:
+        """With `anew`, the search that was under way starts again, even if the time to be awake is over."""
+        if not anew:
+            self._current: Any = self.spotter if self.spotter and self._frames >= self._awake_until else self.search
         self.listening = True
         self._next = frame  # the first frame not yet searched
-        self._quiet = 0
-        self.search.start(frame)
+        self._follows_voice = self.scorer.uses_levels and self._current is self.search
+        self._current.start(frame)
+        self.scorer.start()
 
-    def _close(self) -> None:
+    def _close(self) -> "Result | None":
         self.listening = False
-        result = self.search.finish(self.strictness)
+        result = self._current.finish(self.strictness, self.scorer)
         if result:
             self._results.append(result)
+            if result.accepted:
+                self._awake_until = self._frames + self.model.settings.awake if result.wake else 0
+        return result
 
     def _frame(self, frame: int) -> None:
-        settings = self.model.settings
+        self._frames = frame + 1
         if self.observer:
             self.observer.frame(frame, self.analyzer)
         if not self.listening:
-            if self.analyzer.activity(frame) < settings.trigger:
+            if self.analyzer.activity(frame) < self.model.settings.trigger:
                 return
-            self._open(max(frame - settings.pre_roll, self._next))
-            while self._next < frame:
-                self._search_next()
-        room = self._search_next()
+            self._open(max(frame - self.model.settings.pre_roll, self._next))
+        room = self._catch_up()
+        state = self.scorer.state
+        if state[_IS_NEARER]:
+            self._open(frame + 1 - _LAG, True)
+            room = self._catch_up()
+        if state[_QUIET] >= _LAG or not room or self.spotter:  # no silence under 16 frames ends anything
+            self._consider_closing(room)
 
-        quiet = self._quiet
-        if quiet >= settings.hangover and (quiet >= settings.patience or not self.search.sentences.expects_more()):
-            self._close()
-        elif not room or self.search.frames >= settings.longest_utterance:
-            self._close()
-            self._open(self._next)
-
-    def _search_next(self) -> bool:
+    def _catch_up(self) -> bool:
         """False if the search has no room for another frame."""
-        analyzer, costs = self.analyzer, self.scorer
-        costs.step(analyzer.vectors, analyzer.offset(self._next))
-        room = self.search.step(costs)
-        self._next += 1
-        quiet = self._quiet + (1 if costs.silent else -_SPEECH_WEIGHT)
-        self._quiet = quiet if quiet > 0 else 0
-        if self.observer:
-            self.observer.step(self.search)
-        return room
+        while True:
+            self._score(self.analyzer, self._next)
+            self._next += 1
+            room = self._current.step(self.scorer)
+            if self.observer and self._current is self.search:
+                self.observer.step(self.search)
+            if self._next >= self._frames:
+                return room
+
+    def _score(self, analyzer: Analyzer, frame: int) -> None:
+        ahead = analyzer.level(frame + self.model.look_ahead) if self._follows_voice else 256
+        frame = analyzer.offset(frame)
+        self.scorer.step(analyzer.vectors, frame, ahead)
+
+    def _has_ended(self) -> bool:
+        settings, quiet = self.model.settings, self.scorer.state[_QUIET]
+        if self._current is not self.search:
+            return quiet >= settings.hangover
+        if quiet >= settings.haste and self.search.is_over():
+            return True
+        return quiet >= settings.hangover and (quiet >= settings.patience or not self.search.sentences.expects_more())
+
+    def _consider_closing(self, room: bool) -> None:
+        if self.spotter and self._current is self.search and self._frames >= self._awake_until:
+            room = room and self.search.sentences.has_words()
+        ended = self._has_ended()
+        if ended or not room:
+            result = self._close()
+            if result and result.wake:
+                self._open(max(result.segments[0][2], self._frames + 1 - _LAG))
+            elif not ended:
+                self._open(self._next)

@@ -36,6 +36,11 @@ def send_result(result: "Result") -> None:
         "cost": result.cost,
         "tags": result.tags,
     }
+    for name in ("reason", "slots", "wake", "clipped"):
+        if getattr(result, name):
+            fields[name] = getattr(result, name)
+    if result.value is not None:
+        fields["value"] = result.value
     send("result", fields)
 
 
@@ -45,8 +50,10 @@ class Reporter(Recognizer):
     Printing allocates, which a plain Recognizer does not.
     """
 
-    def __init__(self, path: str, features: bool = False, audio: bool = False, stages: bool = False) -> None:
-        super().__init__(path)
+    def __init__(
+        self, path: str, features: bool = False, audio: bool = False, stages: bool = False, pause: "float | None" = None
+    ) -> None:
+        super().__init__(path, pause)
         self.prints_results = True  # as each is made; a caller that may overrule them prints its own
         self._checksum = checksum(path)
         self._grammar: str | None = None
@@ -88,7 +95,8 @@ class Reporter(Recognizer):
             latest = self._frames
             if latest and not latest % _REMINDER:
                 self._announce()
-            send("frame", (latest, analyzer.activity(latest), text_of(analyzer.vector(latest)[split:])))
+            values = [latest, analyzer.activity(latest), text_of(analyzer.vector(latest)[split:])]
+            send("frame", values + [analyzer.level(latest)] * self.scorer.uses_levels)
             self._frames += 1
         if self._stages:
             send("vector", (frame, text_of(analyzer.vector(frame)[:split])))
@@ -99,7 +107,7 @@ class Reporter(Recognizer):
             fields = {
                 "frame": search.first_frame + search.frames - 1,
                 "first": search.first_frame,
-                "rows": text_of(costs.rows),
+                "rows": text_of(costs.rows[: 2 * self.model.own_rows]),
                 "gaps": (costs.gap, costs.open_gap),
                 "silent": bool(costs.silent),
                 "words": search.words.hypotheses(),
@@ -115,14 +123,14 @@ class Reporter(Recognizer):
             "front_end": (model.logarithmic, model.pre_emphasis, model.depth, model.decay) + model.edges,
             "grammar": self._grammar,
             "strictness": self.strictness,
+            "pause": (model.settings.hangover, model.settings.patience),
             "kernels": kernels.backend,
         }
         send("start", fields)
         self._started = True
 
-    def _close(self) -> None:
-        queued = len(self._results)
-        super()._close()
-        if self.prints_results:
-            for result in self._results[queued:]:
-                send_result(result)
+    def _close(self) -> "Result | None":
+        result = super()._close()
+        if result and self.prints_results:
+            send_result(result)
+        return result

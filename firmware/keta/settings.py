@@ -1,12 +1,19 @@
 """The numbers that steer matching, search, endpointing and refusal. docs/formats.md says what each does."""
 
+from array import array
+
 from keta.container import unpack
-from keta.errors import within
+from keta.errors import KetaError, within
+
+_FIRST_SETTINGS = 22  # how many format 1 has
+_LATER = (64, 0, 3000, 127, 0, 127, 0, 250, 0, 0)  # the rest, for a file that stops short of them
 
 
 class Settings:
     def __init__(self, data: bytearray) -> None:
-        values = iter(unpack("<22I", data))
+        stored = unpack("<%dI" % max(min(len(data) // 4, _FIRST_SETTINGS + len(_LATER)), _FIRST_SETTINGS), data)
+        stored += _LATER[len(stored) - _FIRST_SETTINGS :]
+        values = iter(stored)
 
         def read(low: int, high: int) -> int:
             return within("a setting", next(values), low, high)
@@ -33,3 +40,19 @@ class Settings:
         self.allowance_rate = read(0, 65535)
         self.grammar_allowance = read(1, 1 << 20)
         self.strictness = read(0, 100)
+        self.history = read(8, 64)
+        self.most_margin = read(0, 511)
+        self.haste = read(16, 3000)
+        self.far = read(0, 127)
+        self.far_slope = read(0, 511)
+        self.nearer = read(1, 127)
+        self.wake_word = read(0, 1000)
+        self.awake = read(16, 3000)
+        self.wake_limit = read(0, 65535)
+        self.wake_slack = read(0, 511)
+        self.values = array("i", stored)  # for the kernels
+
+    def set_pause(self, seconds: float) -> None:
+        if not isinstance(seconds, (int, float)) or not 0.3 <= seconds <= 20:
+            raise KetaError("the pause is %r, and must be from 0.3 to 20 seconds" % (seconds,))
+        self.hangover = self.patience = max(int(50 * seconds + 0.5), 16)

@@ -4,6 +4,7 @@ import time
 from array import array
 
 from keta.analyzer import HOP
+from keta.errors import KetaError
 from keta.recognizer import Recognizer
 from keta.result import Result
 
@@ -29,8 +30,18 @@ class Pump:
     One that records first and plays back later counts `recordings`, and the end of each ends the utterance.
     """
 
-    def __init__(self, model: "Loadable", source: "Any", on_partial: "Callable[[str], object] | None" = None) -> None:
-        load = (lambda: Recognizer(model)) if isinstance(model, str) else model
+    def __init__(
+        self,
+        model: "Loadable",
+        source: "Any",
+        on_partial: "Callable[[str], object] | None" = None,
+        pause: "float | None" = None,
+        on_wake: "Callable[[bool], object] | None" = None,
+    ) -> None:
+        load = (lambda: Recognizer(model, pause)) if isinstance(model, str) else model
+        if pause is not None and not isinstance(model, str):
+            raise KetaError("listen takes a pause only with a model's path: give it to the Recognizer instead")
+        self._on_wake, self._awake = on_wake, False
         self.recognizer: Any = model
         if callable(load) and hasattr(source, "spare"):
             from keta.microphones.circuit.overlay import load_beside
@@ -84,12 +95,16 @@ class Pump:
         """
         recognizer = self.recognizer
         while result := recognizer.result():
-            if self._doubt is not None:
-                result.accepted, self._doubt = False, None
+            if result.wake:
+                self._tell(True)
+            elif self._doubt is not None:
+                result.accepted, result.reason, self._doubt = False, "audio lost", None
             self._show(result.text if result.accepted else "")
             self._shown = ""  # the program may show something else now
             if result.accepted or refused:
                 return result
+        if self._awake and not recognizer.awake:
+            self._tell(False)
         if self._doubt is not None and self._doubt >= (_OVER if recognizer.listening else _DOUBT):
             self._doubt = None
         if self._unshown >= _PARTIAL_EVERY:
@@ -97,6 +112,11 @@ class Pump:
             partial = recognizer.partial()
             self._show(partial.text if partial else "")
         return None
+
+    def _tell(self, awake: bool) -> None:
+        self._awake = awake
+        if self._on_wake:
+            self._on_wake(awake)
 
     def _show(self, text: str) -> None:
         if self._on_partial and text != self._shown:
@@ -120,13 +140,17 @@ def listen(
     source: "Any",
     refused: bool = False,
     on_partial: "Callable[[str], object] | None" = None,
+    pause: "float | None" = None,
+    on_wake: "Callable[[bool], object] | None" = None,
 ) -> "Iterator[Result]":
     """Each accepted utterance from a source; with `refused`, the others too.
 
     `model` is a path, a Recognizer, or a function that makes one, which a board short of memory calls many times.
-    `on_partial` is given the text heard so far each time it changes, and "" if it comes to nothing.
+    `on_partial` is given the text heard so far each time it changes, and "" if it comes to nothing. `pause` is the
+    seconds of silence that end an utterance. A wake phrase gives a result whose `wake` is true; `on_wake` is given
+    True then, and False when the grammar stops listening.
     """
-    pump = Pump(model, source, on_partial)
+    pump = Pump(model, source, on_partial, pause, on_wake)
     count: int | None = 0
     while count is not None:
         count = pump.step()

@@ -16,7 +16,7 @@ def cached_folder(name: str, fill: Callable[[Path], None]) -> Path:
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-            draft = Path(scratch) / name
+            draft = Path(scratch) / folder.name
             draft.mkdir()
             fill(draft)
             if not folder.is_dir():  # another process may have been quicker

@@ -12,6 +12,8 @@ MODULES = {  # a package takes its modules with it
     "keta_host.emulator.port": "keta_host.board.emulated",
     "keta_host.link.connect": "keta_host.board.connect",
     "keta_host.link.installed": "keta_host.board.installed",
+    "keta_host.phones.arpabet": "keta_host.typed.arpabet",
+    "keta_host.phones.dictionary": "keta_host.typed.dictionary",
     "keta_host.phones.builtin": "keta_host.recipes.phones",
     "keta_host.training.builtin": "keta_host.recipes.acoustic",
 }

@@ -31,8 +31,12 @@ def describe(result: Result, *, times: bool = False) -> str:
     if not result.segments:
         return "(nothing heard)"
     line = result.text + "".join(f" {{{tag}}}" for tag in result.tags)
+    if result.slots:
+        line += "  " + json.dumps(result.slots, ensure_ascii=False)
     if not result.accepted:
-        line = f"(refused: {line}, confidence {result.confidence:.2f})"
+        line = f"(refused: {line}, confidence {result.confidence:.2f}{f', {result.reason}' * bool(result.reason)})"
+    elif result.wake:
+        line = f"(wake: {line})"
     if times:
         start, end = result.segments[0].start / FRAMES_PER_SECOND, result.segments[-1].end / FRAMES_PER_SECOND
         line = f"{start:.2f}-{end:.2f}  {line}"
@@ -41,6 +45,8 @@ def describe(result: Result, *, times: bool = False) -> str:
 
 def print_result(result: Result, as_json: bool, prefix: str = "", times: bool = False, **fields: Any) -> None:
     """`fields` lead a JSON line, and `prefix` a plain one."""
+    if result.clipped:
+        print_line(f"{printable(prefix)}Warning: the sound clips. Lower the gain, or speak further off.", error=True)
     if as_json:
         print_line(json.dumps(fields | result.to_json()))
         return

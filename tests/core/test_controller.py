@@ -154,7 +154,7 @@ def test_a_program_switches_grammar_between_utterances(board, tmp_path):
     for length in (3, 4):
         table = with_grammar(model, f"digits:{length}").grammar
         (tmp_path / f"{length}").write_bytes(encode_grammar(table, model.words))
-    (tmp_path / "other").write_bytes(encode_grammar(table, (*model.words, Word.named("stop"))))
+    (tmp_path / "other").write_bytes(encode_grammar(table, (Word.named("stop"), *model.words)))
     code = f"""
 recognizer, seen = keta.Recognizer(model), []
 for name in ("3", "4", "other", None):

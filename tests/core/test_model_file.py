@@ -68,7 +68,7 @@ def test_each_fault_is_named_on_both_sides(tmp_path):
         (good[:-1], "cut short"),
         (good + b"\0", "corrupt"),
         (good[:200] + bytes([good[200] ^ 1]) + good[201:], "corrupt"),
-        (good[:4] + struct.pack("<I", 2) + good[8:], "format 2, newer"),
+        (good[:4] + struct.pack("<I", 3) + good[8:], "format 3, newer"),
         (pack({name: data for name, data in sections.items() if name != b"ROWS"}), "no ROWS section"),
         (pack(sections | {b"ROWS": sections[b"ROWS"][:8]}), "shorter than its contents"),
         (encode_grammar(next(filter(None, (some_model(s).grammar for s in range(9)))), model.words * 4), "table alone"),

@@ -4,7 +4,7 @@ import pytest
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import FrontEnd
 from keta_host.phones import load_phones, save_phones
-from keta_host.phones.dictionary import read_dictionary
+from keta_host.typed.dictionary import read_dictionary
 from support.phones import dictionary_text, sentences, write_corpus
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from keta_host.errors import KetaError
-from keta_host.phones.dictionary import look_up, parse_dictionary, read_dictionary
+from keta_host.typed.dictionary import look_up, parse_dictionary, read_dictionary
 
 EXPECTED = {"stop": (("S", "T", "AA", "P"),), "enter": (("EH", "N", "T", "ER"), ("EH", "N", "ER"))}
 

@@ -8,7 +8,7 @@ from keta_host.errors import KetaError
 from keta_host.inputs.manifest import Entry
 from keta_host.model import FrontEnd
 from keta_host.phones.alignment import Sentence
-from keta_host.phones.dictionary import parse_dictionary
+from keta_host.typed.dictionary import parse_dictionary
 from keta_host.phones.discriminant import discriminants
 from keta_host.phones.features import Projection
 from keta_host.phones.hmm import PAUSE

@@ -52,13 +52,14 @@ def reference_trace(model, samples):
         def step(self, costs):
             room = super().step(costs)
             hypotheses = [[h.word, h.start, h.cost] for h in self.hypotheses]
-            tokens = [[token.cost, token.state] for token in self.sentences.tokens]
+            tokens = [[token.cost, token.state, token.text, token.margin] for token in self.sentences.tokens]
             lines.append(["step", self.first_frame + self.frames, hypotheses, tokens])
             return room
 
     for r in list(recognize(model, samples, Traced(model))):
         segments = [list(astuple(segment)) for segment in r.segments]
-        lines.append(["result", segments, r.text, r.accepted, round(100 * r.confidence), r.cost, list(r.tags)])
+        verdict = [r.text, r.accepted, round(100 * r.confidence), r.cost, list(r.tags), r.reason, r.wake, r.clipped]
+        lines.append(["result", segments, *verdict])
     return lines
 
 

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from keta_host.model import (
+    CLUES,
     Arc,
     Block,
+    Doubt,
     Final,
     FrontEnd,
     Grammar,
     Layer,
     Model,
     Rows,
+    Scope,
     Settings,
     Steps,
     Template,
@@ -103,4 +106,29 @@ def random_model(rng, audio):
         longest_utterance=pick(50, 1500, 1500),
     )
     model = Model(front_end, transform, words, tuple(templates), rows(pick(0, 2), size), rows(pick(0, 3), 4), settings)
-    return pick(model, replace(model, grammar=random_grammar(rng, len(words), pick(1, 4, 12))))
+    model = pick(model, replace(model, grammar=random_grammar(rng, len(words), pick(1, 4, 12))))
+    if rng.random() < 0.35:
+        return model
+
+    settings = replace(
+        settings,
+        history=pick(8, 64),
+        most_margin=pick(0, 60, 511),
+        haste=pick(16, 3000),
+        hangover=pick(16, 20),
+        far=pick(0, 6, 127),
+        far_slope=pick(0, 3, 100),
+        nearer=pick(2, 10, 127),
+    )
+    if settings.metric and rng.random() < 0.7:
+        pool = rows(12, size)
+        for word in pick([0], [0, 0, len(words) - 1]):
+            uses = rng.integers(12, size=rng.integers(1, 7))
+            uses.sort()
+            templates.append(Template(word, Rows(pool.vectors[uses], pool.bias[uses]), Steps.ADVANCE, shared=True))
+    if rng.random() < 0.35:
+        words += (Word.named("the"),)
+        templates[-1] = replace(templates[-1], word=len(words) - 1)
+        settings = replace(settings, wake_word=len(words), awake=pick(16, 60), wake_limit=pick(40, 400), wake_slack=3)
+    doubts = tuple(Doubt(scope, tuple(rng.integers(-9, 9, CLUES).tolist())) for scope in (*Scope, Scope.UTTERANCE))
+    return replace(model, words=words, templates=tuple(templates), settings=settings, doubts=pick((), doubts, doubts))

@@ -10,7 +10,7 @@ class Observer:
         print(json.dumps(["vector", frame, list(analyzer.vector(frame)), analyzer.activity(frame)]))
 
     def step(self, search):
-        tokens = [token[:2] for token in search.sentences.tokens()]
+        tokens = [token[:2] + token[7:] for token in search.sentences.tokens()]
         print(json.dumps(["step", search.first_frame + search.frames, search.words.hypotheses(), tokens]))
 
 
@@ -25,4 +25,8 @@ def trace(model, audio, blocks):
             turn += 1
     recognizer.finish()
     while r := recognizer.result():
-        print(json.dumps(["result", r.segments, r.text, r.accepted, r.percent, r.cost, r.tags]))
+        print(
+            json.dumps(
+                ["result", r.segments, r.text, r.accepted, r.percent, r.cost, r.tags, r.reason, r.wake, r.clipped]
+            )
+        )

@@ -72,6 +72,7 @@ class Draft(Model):
 
     def __init__(self, path: str, base: "str | None", fresh: bool) -> None:
         self._templates: list[tuple] = []  # the record, the rows' vectors, their biases
+        self._shared = b""  # the records of typed words, which stay as they are
         self._is_new = fresh or not storage.exists(storage.locate(path))
         if self._is_new:
             self._begin(base)
@@ -103,8 +104,9 @@ class Draft(Model):
     def _split_rows(self) -> None:
         rows, first = memoryview(self.sections[b"ROWS"]), 0
         self.row_size = size = unpack("<2H", self.sections[b"ROWS"])[1]
-        vectors, biases = rows[4:], rows[4 + self.row_count * size :]
-        for record in template_records(self.sections[b"TMPL"]):
+        vectors, biases = rows[4:], rows[4 + self.own_rows * size :]
+        self._shared = bytes(self.sections[b"TMPL"][4 + 16 * self.own_templates : 4 + 16 * self.template_count])
+        for record in template_records(self.sections[b"TMPL"])[: self.own_templates]:
             end = first + record[_RECORD_ROWS]
             self._templates.append((record, vectors[first * size : end * size], biases[2 * first : 2 * end]))
             first = end
@@ -151,7 +153,8 @@ class Draft(Model):
         texts = [text.encode() for pair in zip(self.words, self.symbols) for text in pair]
         parts: dict[bytes, list[Any]] = {name: [data] for name, data in self.sections.items()}
         parts[b"WORD"] = [bytes(array("H", [len(texts)] + [len(text) for text in texts])), b"".join(texts)]
-        parts[b"TMPL"] = [struct.pack("<2H", len(records), 0)] + [struct.pack("<8H", *(r + (0,))) for r in records]
+        parts[b"TMPL"] = [struct.pack("<2H", len(records) + len(self._shared) // 16, 0)]
+        parts[b"TMPL"] += [struct.pack("<8H", *(record + (0,))) for record in records] + [self._shared]
         parts[b"ROWS"] = (
             [struct.pack("<2H", sum(record[_RECORD_ROWS] for record in records), self.row_size)] + vectors + biases
         )

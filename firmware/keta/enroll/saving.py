@@ -6,7 +6,7 @@ import time
 from binascii import crc32
 
 from keta import storage
-from keta.container import MAGIC, VERSION
+from keta.container import MAGIC
 from keta.errors import KetaError
 
 TYPE_CHECKING = False
@@ -28,7 +28,8 @@ _LINE_BYTES = 180
 def _chunks(sections: "Sections") -> "Iterator[Any]":
     """The file in pieces, since the heap may have no room for it whole."""
     sizes = [sum(map(len, parts)) for _, parts in sections]
-    pieces = [MAGIC + struct.pack("<2I", VERSION, 16 + sum(8 + size + -size % 4 for size in sizes))]
+    version = 2 if any(name == b"CONF" and len(parts[0]) > 4 * 22 for name, parts in sections) else 1  # by its settings
+    pieces = [MAGIC + struct.pack("<2I", version, 16 + sum(8 + size + -size % 4 for size in sizes))]
     for (name, parts), size in zip(sections, sizes):
         pieces += [name + struct.pack("<I", size + -size % 4)] + parts + [bytes(-size % 4)]
     checksum = 0

@@ -67,7 +67,7 @@ class Task:
 
     def _arpa(self, order: int, padding: Sequence[str] = (), flat: bool = False) -> Path:
         """`flat` makes every word as likely as any other to the unigram."""
-        from keta_host.phones.dictionary import read_dictionary
+        from keta_host.typed.dictionary import read_dictionary
 
         path = self._folder / f"{order}-{len(padding)}-{flat}.arpa"
         ngram = estimate(self._sentences, order, [*read_dictionary(self._dictionary), *padding])
@@ -122,7 +122,7 @@ class Task:
 
     def large_vocabulary(self) -> str:
         """The added words share the probability that the unigram holds back for words it has not seen."""
-        from keta_host.phones.dictionary import CMUDICT, read_dictionary
+        from keta_host.typed.dictionary import CMUDICT, read_dictionary
 
         self._warm_up()
         own, others = read_dictionary(self._dictionary), read_dictionary(CMUDICT)

@@ -91,7 +91,11 @@ class _Stretch:
             unfinished = not logged and (
                 again[-1].segments[-1].end > open_from or (forced and again[-1] is replayed[-1])
             )
-            same = logged == again if exact else list(map(_gist, logged)) == list(map(_gist, again))
+            same = (
+                _as_logged(logged, logged) == _as_logged(again, logged)
+                if exact
+                else list(map(_gist, logged)) == list(map(_gist, again))
+            )
             pair = Pair(logged, again, Outcome.SAME if same else Outcome.CHANGED)
             began_unseen = self.first_frame and pair.start < self.first_frame + _WARM_UP
             if not same and (began_unseen or any(map(self._lost_audio, logged))):
@@ -110,7 +114,8 @@ class _Stretch:
             self._replayed += self._recognizer.push(np.concatenate([piece.samples for piece in pieces]))
         elif pieces:
             features, activity = np.array([p.features for p in pieces]), np.array([p.activity for p in pieces])
-            self._replayed += self._recognizer.push_frames(self._analyzer.push_features(features, activity))
+            levels = np.array([p.level or 0 for p in pieces])
+            self._replayed += self._recognizer.push_frames(self._analyzer.push_features(features, activity, levels))
 
 
 def _position(piece: Frame | Audio) -> int:
@@ -120,6 +125,11 @@ def _position(piece: Frame | Audio) -> int:
 def _gist(result: Result) -> tuple:
     """What a program acts on. Costs and boundaries count only where nothing but the code can have moved them."""
     return result.words, result.text, result.tags, result.accepted
+
+
+def _as_logged(results: tuple[Result, ...], logged: tuple[Result, ...]) -> list[Result]:
+    """The first release gave no reasons."""
+    return [result if any(one.reason for one in logged) else replace(result, reason=None) for result in results]
 
 
 def _shifted(result: Result, frames: int) -> Result:
@@ -180,7 +190,8 @@ class _Player:
             self.close(ended=False)
             model = self._model
             if self._start and self._same_model():  # the board's program may have set its own
-                model = replace(model, settings=replace(model.settings, strictness=self._start.strictness))
+                pause = dict(zip(("hangover", "patience"), self._start.pause, strict=False))
+                model = replace(model, settings=replace(model.settings, strictness=self._start.strictness, **pause))
             stretch = self._stretch = _Stretch(model, piece, self._start, self._same_model())
         stretch.add(piece)
 

@@ -44,14 +44,23 @@ class _TracedSearch(TwoLevelSearch):
     def __init__(self, model: Model, expected: deque[Step | Result]) -> None:
         super().__init__(model)
         self._expected = expected
+        self._own_rows = sum(len(template.rows) for template in model.own_templates)
 
     def step(self, costs: FrameCosts) -> bool:
         room = super().step(costs)
         words = tuple((word.word, word.start, word.cost) for word in self.hypotheses)
         tokens = tuple((token.cost, token.state) for token in self.sentences.tokens)
-        number, rows, gaps = self.first_frame + self.frames - 1, tuple(costs.rows.tolist()), (costs.gap, costs.open_gap)
+        number, rows, gaps = (
+            self.first_frame + self.frames - 1,
+            tuple(costs.rows[: self._own_rows].tolist()),
+            (costs.gap, costs.open_gap),
+        )
         self._expected.append(Step(number, self.first_frame, rows, gaps, costs.silent, words, tokens))
         return room
+
+
+def _each(frames: Frames) -> Iterable[tuple[np.ndarray, int, np.ndarray]]:
+    return zip(*frames, frames.levels, strict=True)
 
 
 class Comparison:
@@ -63,8 +72,10 @@ class Comparison:
         self._look_ahead = model.transform.look_ahead if model.transform else 0
         self._front_end = Analyzer(model.front_end)
         self._transform = Analyzer(model.front_end, model.transform)
-        self._features: deque[tuple[np.ndarray, int]] = deque()  # each queue has what the board has yet to show
-        self._vectors: deque[tuple[np.ndarray, int]] = deque()
+        self._features: deque[tuple[np.ndarray, int, np.ndarray]] = (
+            deque()
+        )  # each queue has what the board has yet to show
+        self._vectors: deque[tuple[np.ndarray, int, np.ndarray]] = deque()
         self._expected: deque[Step | Result] = deque()
         self._recognizer = Recognizer(model, _TracedSearch(model, self._expected))
         self._split = model.vector_size - model.front_end.size
@@ -77,7 +88,7 @@ class Comparison:
         match message:
             case Audio(samples=samples):
                 self._last = samples[-1:]
-                self._features += zip(*self._front_end.push(samples), strict=True)
+                self._features += _each(self._front_end.push(samples))
             case Frame():
                 self._check_frame(message)
             case Vector():
@@ -96,29 +107,31 @@ class Comparison:
     def end_audio(self) -> None:
         """The board goes on by holding the last sample, for as long as its transform looks ahead."""
         for frames in self._front_end.finish(), self._front_end.push(np.repeat(self._last, HOP * self._look_ahead)):
-            self._features += zip(*frames, strict=True)
+            self._features += _each(frames)
         self._last = self._last[:0]
 
     def _check_frame(self, frame: Frame) -> None:
         number = self.verdict.frames
         if frame.number != number or not self._features:
             raise Difference(number, "front end", "the next frame", frame.number, number if self._features else "none")
-        features, activity = self._features.popleft()
+        features, activity, (level, _) = self._features.popleft()
+        if frame.level not in (None, level):
+            raise Difference(number, "front end", "the level", frame.level, level)
         self._within(number, "front end", "feature", frame.features, features)
         self._within(number, "front end", "activity", np.array([frame.activity]), np.array([activity]))
         self.verdict.frames += 1
-        frames = self._transform.push_features(frame.features[None], np.array([frame.activity]))
-        self._vectors += zip(*frames, strict=True)
+        frames = self._transform.push_features(frame.features[None], np.array([frame.activity]), np.array([level]))
+        self._vectors += _each(frames)
 
     def _check_vector(self, vector: Vector) -> None:
         self._require_nothing_due()
         self._frame = vector.number
         if not self._vectors:
             raise Difference(vector.number, "transform", "the output", "ready", "not yet ready")
-        expected, activity = self._vectors.popleft()
+        expected, activity, levels = self._vectors.popleft()
         self._within(vector.number, "transform", "output", vector.values, expected[: self._split])
         whole = np.concatenate([vector.values, expected[self._split :]])
-        self._expected += self._recognizer.push_frames(Frames(whole[None], np.array([activity])))
+        self._expected += self._recognizer.push_frames(Frames(whole[None], np.array([activity]), levels[None]))
 
     def _check_step(self, step: Step) -> None:
         expected = self._expected.popleft() if self._expected else None

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from keta_host.engines import ENGINES
+from keta_host.engines import ENGINES, PAUSES
 from keta_host.search_names import MAX_NBEST, SEARCHES
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -29,13 +29,19 @@ def _word_list(ctx: click.Context, param: click.Parameter, value: str | None) ->
     return None if value is None else tuple(filter(None, map(str.strip, value.split(","))))
 
 
-model = click.option("--model", "-m", type=PATH, metavar="FILE", help="A model.  [default: the built-in digits]")
+model = click.option(
+    "--model",
+    "-m",
+    type=PATH,
+    metavar="FILE",
+    help="A model's file, or the built-in digits or large.  [default: digits]",
+)
 grammar = click.option(
     "--grammar",
     "-g",
     metavar="G",
-    help="A JSGF or ARPA file, or digits, digits:N, digits:M-N, range:LO-HI, luhn:N, ean13, list:FILE, "
-    "bigram:FILE or trigram:FILE.  [default: the model's own]",
+    help="A JSGF or ARPA file, or digits:N, spoken:N, number:LO-HI, range:LO-HI, luhn:N, ean13, list:FILE, "
+    "bigram:FILE or trigram:FILE. N may be M-N, or left out of digits and spoken.  [default: the model's own]",
 )
 language_weight = click.option(
     "--language-weight", type=Number(0, 100), metavar="W", help="How much the grammar's probabilities count."
@@ -45,6 +51,10 @@ strictness = click.option(
     type=click.IntRange(0, 100),
     metavar="PERCENT",
     help="The least confidence that is accepted.  [default: the model's own]",
+)
+wake = click.option("--wake", metavar="PHRASE", help="Listen only for a few seconds after this phrase.")
+pause = click.option(
+    "--pause", type=Number(*PAUSES), metavar="SECONDS", help="The silence that ends an utterance.  [default: 0.7]"
 )
 engine = click.option(
     "--engine", type=click.Choice(ENGINES), help="NumPy, or the firmware under MicroPython.  [default: reference]"
@@ -59,7 +69,9 @@ search = click.option(
 nbest = click.option(
     "--nbest", type=click.IntRange(1, MAX_NBEST), metavar="N", help="List the N best sentences, by astar or two-pass."
 )
-dictionary = click.option("--dictionary", metavar="DIC", help="A phone model's pronunciations: a file, or cmudict.")
+dictionary = click.option(
+    "--dictionary", metavar="DIC", help="Pronunciations: a file that adds to CMUdict, or cmudict."
+)
 rescore = click.option("--rescore", metavar="G", help="An ARPA file or trigram:FILE for astar's second pass.")
 fillers = click.option(
     "--fillers", metavar="W,W", callback=_word_list, help="Words that left-to-right and island may pass over."
@@ -83,7 +95,7 @@ data = click.option(
 
 def recognition(command: _Command) -> _Command:
     """The arguments of `open_engine`, but for the port."""
-    common = (model, grammar, strictness, engine, search)
+    common = (model, grammar, wake, pause, strictness, engine, search)
     for option in reversed((*common, nbest, rescore, fillers, missing, dictionary, beam, language_weight)):
         command = option(command)
     return command

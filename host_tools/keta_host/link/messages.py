@@ -24,6 +24,7 @@ class Start:
     grammar: str | None  # a table that the program switched to
     strictness: int
     kernels: str
+    pause: tuple[int, ...] = ()  # the hangover and the patience, which a program may have set
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Frame:
     number: int
     activity: int
     features: np.ndarray
+    level: int | None = None  # only from a model that uses it
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +115,23 @@ def _vector(text: Any) -> np.ndarray:
     return values
 
 
+def _pause(values: Any) -> tuple[int, ...]:
+    frames = _counts(values)
+    if len(frames) not in (0, 2) or not all(16 <= count <= 3000 for count in frames):
+        raise ValueError
+    return frames
+
+
+def _number(value: Any) -> int | float:
+    """A board's floats have seven digits."""
+    return float(f"{value:.7g}") if type(value) is float else _a(int, value)
+
+
+def _slots(slots: Any) -> dict[str, str | int | float]:
+    values = _a(dict, slots).items()
+    return {_a(str, name): _a(str, value) if isinstance(value, str) else _number(value) for name, value in values}
+
+
 def _start(fields: Any) -> Start:
     logarithmic, pre_emphasis, depth, decay, *edges = _counts(fields["front_end"])
     return Start(
@@ -122,6 +141,7 @@ def _start(fields: Any) -> Start:
         None if fields["grammar"] is None else _a(str, fields["grammar"]),
         _count(fields["strictness"], 100),
         _a(str, fields["kernels"]),
+        _pause(fields.get("pause", [])),
     )
 
 
@@ -148,13 +168,20 @@ def _result(fields: Any) -> Result:
         _count(fields["percent"], 100) / 100,
         _count(fields["cost"]),
         tuple(_a(str, tag) for tag in _a(list, fields["tags"])),
+        slots=_slots(fields.get("slots", {})),
+        value=_number(fields["value"]) if "value" in fields else None,
+        reason=_a(str, fields["reason"]) if "reason" in fields else None,
+        wake=_a(bool, fields.get("wake", False)),
+        clipped=_a(bool, fields.get("clipped", False)),
     )
 
 
 _READERS: dict[str, Callable[[Any], Message]] = {
     "start": _start,
     "audio": lambda value: Audio(_count(value[0]), _array(value[1], "<i2")),
-    "frame": lambda value: Frame(_count(value[0]), _count(value[1], 255), _vector(value[2])),
+    "frame": lambda value: Frame(
+        _count(value[0]), _count(value[1], 255), _vector(value[2]), _count(value[3], 255) if value[3:] else None
+    ),
     "vector": lambda value: Vector(_count(value[0]), _vector(value[1])),
     "step": _step,
     "result": _result,

@@ -3,6 +3,7 @@
 from keta_host.model.file import decode_model, encode_grammar, encode_model, is_phone_model, load_model, save_model
 from keta_host.model.parts import (
     CENTRE,
+    CLUES,
     COST_PER_NAT,
     FRAMES_PER_SECOND,
     HOP,
@@ -11,12 +12,14 @@ from keta_host.model.parts import (
     WORST_FRAME,
     Arc,
     Block,
+    Doubt,
     Final,
     FrontEnd,
     Grammar,
     Layer,
     Model,
     Rows,
+    Scope,
     Steps,
     Template,
     Transform,
@@ -26,6 +29,7 @@ from keta_host.model.settings import NO_BEAM, Metric, Settings
 
 __all__ = [
     "CENTRE",
+    "CLUES",
     "COST_PER_NAT",
     "FRAMES_PER_SECOND",
     "HOP",
@@ -35,6 +39,7 @@ __all__ = [
     "WORST_FRAME",
     "Arc",
     "Block",
+    "Doubt",
     "Final",
     "FrontEnd",
     "Grammar",
@@ -42,6 +47,7 @@ __all__ = [
     "Metric",
     "Model",
     "Rows",
+    "Scope",
     "Settings",
     "Steps",
     "Template",

@@ -10,18 +10,19 @@ from keta_host.errors import KetaError
 from keta_host.model.limits import MAX_FILE_BYTES
 
 MAGIC = b"KETA"
-VERSION = 1
+VERSION = 2
 _HEADER = struct.Struct("<4sII")
 _SECTION = struct.Struct("<4sI")
 
 
-def pack(sections: dict[bytes, bytes], limit: int = MAX_FILE_BYTES) -> bytes:
+def pack(sections: dict[bytes, bytes], limit: int = MAX_FILE_BYTES, version: int = 1) -> bytes:
+    """`version` is the oldest format that can hold these sections."""
     padded = {name: data + bytes(-len(data) % 4) for name, data in sections.items()}
     body = b"".join(_SECTION.pack(name, len(data)) + data for name, data in padded.items())
     length = _HEADER.size + len(body) + 4
     if length > limit:
         raise KetaError(f"the model would take {length} bytes, and the limit is {limit}")
-    data = _HEADER.pack(MAGIC, VERSION, length) + body
+    data = _HEADER.pack(MAGIC, version, length) + body
     return data + struct.pack("<I", zlib.crc32(data))
 
 

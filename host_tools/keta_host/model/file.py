@@ -15,22 +15,26 @@ from keta_host.model.container import Reader, first_section, halves, pack, strin
 from keta_host.model.limits import MAX_FILE_BYTES, check_grammar, check_model
 from keta_host.model.output import write_output
 from keta_host.model.parts import (
+    CLUES,
     Arc,
     Block,
+    Doubt,
     Final,
     FrontEnd,
     Grammar,
     Layer,
     Model,
     Rows,
+    Scope,
     Steps,
     Template,
     Transform,
     Word,
 )
-from keta_host.model.settings import Settings
+from keta_host.model.settings import FIRST_SETTINGS, Settings
 
 PHONE_SECTION = b"PHON"  # a phone model begins with it
+BUILT_IN = ("digits", "large")  # the names that stand for templates/NAME.keta
 _NOT_FINAL = 0xFFFF
 _Decoded = TypeVar("_Decoded")
 
@@ -59,33 +63,67 @@ def _decode_transform(section: Reader) -> Transform:
     return Transform(stem, tuple(blocks), layer()[0], radius)
 
 
-def _encode_rows(*parts: Rows) -> bytes:
+def encode_rows(*parts: Rows) -> bytes:
     vectors = np.concatenate([rows.vectors for rows in parts]).astype("u1")
     return halves(vectors.shape) + vectors.tobytes() + b"".join(halves(rows.bias) for rows in parts)
 
 
-def _decode_rows(section: Reader) -> Rows:
+def decode_rows(section: Reader) -> Rows:
     count, size = section.halves(2)
     return Rows(section.array("u1", count, size), section.array("<u2", count).astype(np.int64))
 
 
-def _encode_templates(templates: tuple[Template, ...]) -> bytes:
-    records = [(t.word, len(t.rows), t.steps, t.shortest, t.longest, t.window, t.entry_cost, 0) for t in templates]
-    return halves([len(records), 0]) + b"".join(map(halves, records))
+def _template_sections(model: Model) -> dict[bytes, bytes]:
+    records = [
+        (t.word, len(t.rows), t.steps, t.shortest, t.longest, t.window, t.entry_cost, t.shared) for t in model.templates
+    ]
+    sections = {
+        b"TMPL": halves([len(records), 0]) + b"".join(map(halves, records)),
+        b"ROWS": encode_rows(*(template.rows for template in model.own_templates)),
+    }
+    if shared := [np.column_stack([t.rows.vectors, t.rows.bias]) for t in model.templates if t.shared]:
+        units, uses = np.unique(np.concatenate(shared), axis=0, return_inverse=True)
+        sections |= {b"UNIT": encode_rows(Rows(units[:, :-1], units[:, -1])), b"USES": halves(uses.ravel())}
+    return sections
 
 
-def _decode_templates(section: Reader, rows: Rows) -> tuple[Template, ...]:
-    templates, end = [], 0
-    for _ in range(section.halves(2)[0]):
-        word, count, steps, shortest, longest, window, entry_cost, _ = section.halves(8)
+def _decode_templates(section: Callable[[bytes], Reader]) -> tuple[Template, ...]:
+    table = section(b"TMPL")
+    records = [table.halves(8) for _ in range(table.halves(2)[0])]
+    pools = {False: decode_rows(section(b"ROWS"))}
+    if count := sum(record[1] for record in records if record[7]):
+        units, uses = decode_rows(section(b"UNIT")), section(b"USES").array("<u2", count)
+        if uses.max() >= len(units):
+            raise KetaError("a template uses a shared row that the model does not have")
+        pools[True] = Rows(units.vectors[uses], units.bias[uses])
+    templates, ends = [], {False: 0, True: 0}
+    for word, count, steps, shortest, longest, window, entry_cost, flag in records:
         if steps > max(Steps):
             raise KetaError(f"a template has the unknown step pattern {steps}")
-        own = slice(end, end := end + count)
-        own_rows = Rows(rows.vectors[own], rows.bias[own])
-        templates.append(Template(word, own_rows, Steps(steps), shortest, longest, window, entry_cost))
-    if end != len(rows):
-        raise KetaError(f"the templates use {end} rows, and the model has {len(rows)}")
+        pool, own = pools.get(shared := bool(flag), Rows()), slice(ends[shared], ends[shared] + count)
+        ends[shared] = own.stop
+        rows = Rows(pool.vectors[own], pool.bias[own])
+        templates.append(Template(word, rows, Steps(steps), shortest, longest, window, entry_cost, shared))
+    if ends[False] != len(pools[False]):
+        raise KetaError(f"the templates use {ends[False]} rows, and the model has {len(pools[False])}")
     return tuple(templates)
+
+
+def _decode_settings(section: Reader) -> Settings:
+    count = max(min(section.left // 4, len(fields(Settings))), FIRST_SETTINGS)
+    return Settings(*section.array("<u4", count).tolist())
+
+
+def _encode_doubts(doubts: tuple[Doubt, ...]) -> bytes:
+    return halves([len(doubts), CLUES]) + np.array([(d.scope, *d.weights) for d in doubts], "<i2").tobytes()
+
+
+def _decode_doubts(section: Reader) -> tuple[Doubt, ...]:
+    count, clues = section.halves(2)
+    records = section.array("<i2", count, 1 + clues).tolist()
+    if any(scope not in tuple(Scope) for scope, *_ in records):
+        raise KetaError("a doubt has an unknown scope")
+    return tuple(Doubt(Scope(scope), tuple(weights)) for scope, *weights in records)
 
 
 def _grammar_sections(grammar: Grammar) -> dict[bytes, bytes]:
@@ -153,21 +191,25 @@ def decode_analysis(sections: dict[bytes, bytes]) -> tuple[FrontEnd, Transform |
 
 
 def encode_model(model: Model) -> bytes:
+    """In format 1 if that can hold it, so that a stored model keeps its bytes and the checksum that logs know it by."""
     check_model(model)
-    analysis = analysis_sections(model.front_end, model.transform)
+    analysis, settings = analysis_sections(model.front_end, model.transform), astuple(model.settings)
+    is_first = settings[FIRST_SETTINGS:] == astuple(Settings())[FIRST_SETTINGS:]
+    is_first &= not model.doubts and not model.templates[-1].shared
     sections = {
-        b"CONF": np.array(astuple(model.settings), "<u4").tobytes(),
+        b"CONF": np.array(settings[:FIRST_SETTINGS] if is_first else settings, "<u4").tobytes(),
         b"FRNT": analysis.pop(b"FRNT"),
         b"WORD": _encode_words(model.words),
-        b"TMPL": _encode_templates(model.templates),
-        b"ROWS": _encode_rows(*(template.rows for template in model.templates)),
-        b"SILN": _encode_rows(model.silence),
-        b"GARB": _encode_rows(model.garbage),
+        **_template_sections(model),
+        b"SILN": encode_rows(model.silence),
+        b"GARB": encode_rows(model.garbage),
         **analysis,
     }
+    if model.doubts:
+        sections[b"DOUB"] = _encode_doubts(model.doubts)
     if model.grammar:
         sections |= _grammar_sections(model.grammar)
-    return pack(sections)
+    return pack(sections, version=1 if is_first else 2)
 
 
 def encode_grammar(grammar: Grammar, words: tuple[Word, ...]) -> bytes:
@@ -198,11 +240,12 @@ def decode_model(data: bytes) -> Model:
     model = Model(
         *analysis,
         _decode_words(section(b"WORD")),
-        _decode_templates(section(b"TMPL"), _decode_rows(section(b"ROWS"))),
-        _decode_rows(section(b"SILN")),
-        _decode_rows(section(b"GARB")),
-        Settings(*section(b"CONF").array("<u4", len(fields(Settings))).tolist()),
+        _decode_templates(section),
+        decode_rows(section(b"SILN")),
+        decode_rows(section(b"GARB")),
+        _decode_settings(section(b"CONF")),
         _decode_grammar(section(b"GRAM"), section(b"TAGS")) if b"GRAM" in sections else None,
+        _decode_doubts(section(b"DOUB")) if b"DOUB" in sections else (),
     )
     check_model(model)
     return model
@@ -229,9 +272,10 @@ def load_file(path: Path, what: str, decode: Callable[[bytes], _Decoded], limit:
 
 
 def load_model(path: Path | str | None = None) -> Model:
-    """Read a model file; without a path, the built-in English digits."""
-    path = bundled("templates/digits.keta") if path is None else Path(path)
-    return load_file(path, "model", decode_model, MAX_FILE_BYTES)
+    """Read a model file, or a built-in model by its name. Without either, the built-in English digits."""
+    if path is None or (str(path) in BUILT_IN and not Path(path).is_file()):
+        path = bundled(f"templates/{path or BUILT_IN[0]}.keta")
+    return load_file(Path(path), "model", decode_model, MAX_FILE_BYTES)
 
 
 def save_model(model: Model, path: Path | str) -> None:

@@ -6,7 +6,20 @@ from itertools import pairwise
 import numpy as np
 
 from keta_host.errors import KetaError
-from keta_host.model.parts import TOP, WORST_FRAME, FrontEnd, Grammar, Layer, Model, Rows, Transform
+from keta_host.model.parts import (
+    CLUES,
+    TOP,
+    WORST_FRAME,
+    FrontEnd,
+    Grammar,
+    Layer,
+    Model,
+    Rows,
+    Scope,
+    Steps,
+    Transform,
+)
+from keta_host.model.settings import Metric
 
 MAX_FILE_BYTES = 4 << 20
 MAX_WORDS = 1000
@@ -18,6 +31,7 @@ MAX_TEXT_BYTES = 1000
 MAX_STATES = 65534
 MAX_ARCS = 65534
 MAX_WEIGHT = 65534
+MAX_DOUBTS = 32
 MAX_LAYER_SIZE = 128
 MAX_BIAS = 1 << 23  # with 128 products of at most 2^14, a sum stays under 2^24, which ulab's floats hold exactly
 
@@ -105,6 +119,20 @@ def _templates(model: Model) -> None:
     _within("the number of template rows", sum(len(template.rows) for template in model.templates), 1, 65535)
 
 
+def _sharing(model: Model) -> None:
+    shared = [template.shared for template in model.templates]
+    if shared[0] or shared != sorted(shared):
+        raise KetaError("the shared templates must come after the others, of which there must be one")
+    if any(template.shared and template.steps != Steps.ADVANCE for template in model.templates):
+        raise KetaError("a shared template must have the step pattern 0")
+    if any(shared) and model.settings.metric != Metric.SQUARED:
+        raise KetaError("shared templates need the squared distance")
+    if wake := model.settings.wake_word:
+        own = [index for index, template in enumerate(model.templates) if template.word == wake - 1]
+        if not own or own[-1] - own[0] != len(own) - 1:
+            raise KetaError("the wake phrase must have templates, and they must lie together")
+
+
 def check_grammar(grammar: Grammar, words: int) -> None:
     """Raise KetaError unless the table fits a model file with this many words."""
     states = len(grammar.arcs)
@@ -140,6 +168,12 @@ def check_model(model: Model) -> None:
         _text("a word's name", word.name)
         _text("a word's symbol", word.symbol)
     _templates(model)
+    _sharing(model)
+    _within("the number of doubts", len(model.doubts), 0, MAX_DOUBTS)
+    for doubt in model.doubts:
+        _within("a doubt's scope", doubt.scope, 0, max(Scope))
+        _within("a doubt's number of weights", len(doubt.weights), CLUES, CLUES)
+        _all_within("a doubt's weight", np.array(doubt.weights), -32768, 32767)
     for what, rows in (("silence", model.silence), ("garbage", model.garbage)):
         _rows(what, rows, model.vector_size)
         _within(f"the number of {what} rows", len(rows), 0, 1000)

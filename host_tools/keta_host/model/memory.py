@@ -15,4 +15,4 @@ def heap_bytes(model: Model) -> int:
         cells = 2 * rows if template.steps == Steps.SLOPE else rows
         total += 4 * settings.starts * (cells + 9) + 4 * cells * rivals + 2 * rows + 64
     width = min(settings.width, len(model.grammar.arcs)) if model.grammar else 1
-    return total + 18 * (64 * width + 256)
+    return total + 22 * (settings.history * width + 256)

@@ -141,6 +141,28 @@ class Template:
     longest: int = 100
     window: int = 0  # the adjustment window r: row j is reached after j + 1 - r to j + 1 + r frames. 0 is off
     entry_cost: int = 0
+    # Typed from the table of units. Such templates come last, store each row once among them, are measured only where
+    # a path is live, and take no part in the rival readings.
+    shared: bool = False
+
+
+class Scope(IntEnum):
+    """What a doubt is about."""
+
+    UTTERANCE = 0
+    LEARNED = 1  # each word whose rows were learned with the transform
+    TYPED = 2
+    ENROLLED = 3
+
+
+CLUES = 20  # numbers that describe a result and one of its words: reference/clues.py lists them
+
+
+class Doubt(NamedTuple):
+    """One way for a result to be wrong. Its log odds, in 1024ths of a nat, are the weights times the clues."""
+
+    scope: Scope
+    weights: tuple[int, ...]
 
 
 class Arc(NamedTuple):
@@ -183,6 +205,12 @@ class Model:
     garbage: Rows = field(default_factory=Rows)
     settings: Settings = field(default_factory=Settings)
     grammar: Grammar | None = None  # None is any sequence of the words
+    doubts: tuple[Doubt, ...] = ()  # with none, confidence compares the result with the rival readings
+
+    @property
+    def own_templates(self) -> tuple[Template, ...]:
+        """Those that are not shared."""
+        return tuple(template for template in self.templates if not template.shared)
 
     @property
     def vector_size(self) -> int:

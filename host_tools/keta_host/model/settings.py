@@ -54,3 +54,25 @@ class Settings:
     grammar_allowance: int = _setting(150, 1, NO_BEAM)
     # The least confidence that is accepted, in percent.
     strictness: int = _setting(50, 0, 100)
+
+    # The rest came with format 2. A file that stops short of one has its default, which is how format 1 behaves.
+    # Level 2 has room for this many tokens for each live state.
+    history: int = _setting(64, 8, 64)
+    # It follows the margin to the best different text up to this cost. 0 is off.
+    most_margin: int = _setting(0, 0, 511)
+    # A sentence to which the grammar can add nothing closes after this much silence, if that is under `hangover`.
+    haste: int = _setting(3000, 16, 3000)
+    # Sound more than `far` dB under the voice is not the speaker's: each dB more takes far_slope off a gap's cost.
+    far: int = _setting(127, 0, 127)
+    far_slope: int = _setting(0, 0, 511)
+    # A voice that is this many dB louder than the one before begins the utterance anew.
+    nearer: int = _setting(127, 1, 127)
+    # The wake phrase's word, counted from 1; or 0 for none. The grammar listens for `awake` frames after it.
+    wake_word: int = _setting(0, 0, 1000)
+    awake: int = _setting(250, 16, 3000)
+    # It is heard where it costs at most wake_limit more than each frame's best row, less wake_slack a frame.
+    wake_limit: int = _setting(0, 0, 65535)
+    wake_slack: int = _setting(0, 0, 511)
+
+
+FIRST_SETTINGS = 22  # how many format 1 has

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from keta_host.inputs.manifest import Entry
 from keta_host.model import Model, load_model
-from keta_host.phones.dictionary import read_dictionary
 from keta_host.phones.file import load_phones, save_phones
 from keta_host.phones.model import PhoneModel
 from keta_host.phones.typed import add_typed_words
+from keta_host.typed.dictionary import read_dictionary
 
 if TYPE_CHECKING:
     from keta_host.phones.decoder import Decoder

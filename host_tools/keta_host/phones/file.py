@@ -12,11 +12,11 @@ from keta_host.model.container import Reader, halves, pack, strings, unpack
 from keta_host.model.file import PHONE_SECTION, analysis_sections, decode_analysis, load_file, read_section
 from keta_host.model.limits import check_analysis
 from keta_host.model.output import write_output
-from keta_host.phones.dictionary import SILENCE, Dictionary, Pronunciation
 from keta_host.phones.features import Projection
 from keta_host.phones.hmm import PAUSE, STATES, Hmms
 from keta_host.phones.mixtures import Mixtures
 from keta_host.phones.model import MAX_GAUSSIANS, MAX_PHONES, MAX_TIED_STATES, PhoneModel
+from keta_host.typed.dictionary import SILENCE, Dictionary, Pronunciation
 
 VERSION = 1
 MAX_FILE_BYTES = 64 << 20

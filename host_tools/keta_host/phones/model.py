@@ -6,9 +6,9 @@ import numpy as np
 
 from keta_host.errors import KetaError
 from keta_host.model import FrontEnd, Transform
-from keta_host.phones.arpabet import STAND_INS
-from keta_host.phones.dictionary import Dictionary, Pronunciation
 from keta_host.phones.hmm import Hmms
+from keta_host.typed.arpabet import STAND_INS
+from keta_host.typed.dictionary import Dictionary, Pronunciation
 
 MAX_PHONES = 128
 MAX_TIED_STATES = 4000

@@ -17,10 +17,10 @@ from keta_host.inputs.manifest import Entry
 from keta_host.model import HOP, SAMPLE_RATE, FrontEnd, Transform
 from keta_host.phones import estimation
 from keta_host.phones.alignment import Alignment
-from keta_host.phones.dictionary import SILENCE, Dictionary, lacking, look_up, named
 from keta_host.phones.hmm import STATES, Hmms
 from keta_host.phones.model import MAX_PHONES, PhoneModel
 from keta_host.reference import analyze
+from keta_host.typed.dictionary import SILENCE, Dictionary, lacking, look_up, named
 
 MAX_RECORDING_SECONDS = 60
 MAX_HOURS = 20

@@ -6,9 +6,9 @@ from itertools import combinations, count
 
 import numpy as np
 
-from keta_host.phones import arpabet
 from keta_host.phones.discriminant import class_sums
 from keta_host.phones.hmm import PAUSE, STATES
+from keta_host.typed import arpabet
 
 _LEAST_GAIN = 2.5  # nats for each feature and each factor of e in the number of frames: a description-length penalty
 _VARIANCE_FLOOR = 0.1

@@ -1,25 +1,29 @@
-"""Typed words: ordinary templates for a board, built from the states of a word's phones."""
+"""Typed words for models that have no table of units: those of the first release, and those made from recordings.
 
-from collections.abc import Collection, Iterator, Sequence
+Their templates are fitted to a phone model's example frames.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from keta_host.errors import KetaError
-from keta_host.inputs.labels import fold
+from keta_host.files import bundled
 from keta_host.model import Model, Steps, Template, Word
-from keta_host.model.limits import MAX_WORD_FRAMES, MAX_WORDS, check_model
-from keta_host.phones.dictionary import CMUDICT, Dictionary, Pronunciation, lacking, look_up, read_dictionary
+from keta_host.model.limits import MAX_WORD_FRAMES, check_model
 from keta_host.phones.file import load_phones
 from keta_host.phones.hmm import ADVANCE, PAUSE, STAY
 from keta_host.phones.model import PhoneModel
 from keta_host.phones.rows import RowMaker
-from keta_host.phones.spaces import examples_for
+from keta_host.phones.spaces import examples_for, same_layers
+from keta_host.typed import can_type, type_words
+from keta_host.typed.dictionary import CMUDICT, Pronunciation, read_dictionary
+from keta_host.typed.spelling import guess_notes, parts_of, ways_of
+from keta_host.typed.templates import MOST_WAYS, check_length, homophone_notes, new_names
 
 BARELY_HEARD = 20  # times, in the training speech
-MAX_TYPED_PHONES = 40
-_MOST_TEMPLATES = 3  # of one word
+FIRST_PHONES = "templates/phones-1.keta"  # on the transform of the first release
 _SHORTEST = 0.6  # of a word's usual duration
 _LONGEST = 75  # frames, for a short word
 _LEAST_DWELL = 0.9  # frames that a state must take, on average, to get a row
@@ -33,56 +37,54 @@ def add_typed_words(
 ) -> tuple[Model, list[str]]:
     """The model with these words added, and warnings for the user.
 
-    Without a dictionary, words are looked up in the phone model's own and then in CMUdict.
+    The dictionary adds to CMUdict. The model's table of units is used if it has one, unless a phone model is given.
     """
-    if len(model.words) + len(words) > MAX_WORDS:
-        raise KetaError(f"the model would have {len(model.words) + len(words):,} words, and the limit is {MAX_WORDS:,}")
-    phones = phone_model if isinstance(phone_model, PhoneModel) else load_phones(phone_model)
-    maker = RowMaker(model, examples_for(model, phones))
-    names = {fold(word.name) for word in model.words}
-    fresh = {fold(word): word for word in words if fold(word) not in names}.values()
-    warnings = [f"The model has {word!r} already, and keeps it as it is." for word in words if fold(word) in names]
-    entries = _dictionary(fresh, dictionary, phones)
+    if phone_model is None and can_type(model):
+        extended, warnings = type_words(model, words, dictionary)
+    else:
+        phones = phone_model if isinstance(phone_model, PhoneModel) else _phones_for(model, phone_model)
+        extended, warnings = _fitted(model, words, dictionary, phones)
+    if len(extended.words) > len(model.words) and model.grammar:
+        warnings.append("The model's grammar does not have the new words: run keta grammar on the new model.")
+    return extended, warnings
 
-    vocabulary, templates = list(model.words), list(model.templates)
+
+def _phones_for(model: Model, path: Path | str | None) -> PhoneModel:
+    phones = load_phones(path)
+    if path is None and not (model.transform and phones.transform and same_layers(model.transform, phones.transform)):
+        return load_phones(bundled(FIRST_PHONES))
+    return phones
+
+
+def _fitted(
+    model: Model, words: Sequence[str], dictionary: Path | str | None, phones: PhoneModel
+) -> tuple[Model, list[str]]:
+    fresh, warnings = new_names(model, words)
+    maker = RowMaker(model, examples_for(model, phones))
+    entries = read_dictionary(CMUDICT) | phones.dictionary | (read_dictionary(dictionary) if dictionary else {})
+    vocabulary, templates = list(model.words), list(model.own_templates)
     entry_cost = round(np.median([template.entry_cost for template in templates]))
     for word in fresh:
-        pronunciations = look_up(entries, word)[:_MOST_TEMPLATES]
-        if max(map(len, pronunciations)) > MAX_TYPED_PHONES:
-            raise KetaError(f"{word!r} is over the limit of {MAX_TYPED_PHONES} phones for a typed word")
+        parts = parts_of(word, entries)
+        pronunciations = tuple(sum(way, ()) for way in ways_of(parts)[:MOST_WAYS])
+        check_length(word, pronunciations)
         for way in phones.ways(word, pronunciations):
             states, frames = _states(phones, way)
             longest = min(max(round(3 * frames), _LONGEST), MAX_WORD_FRAMES)
             shortest = min(max(round(_SHORTEST * frames), len(states)), longest)
             rows = maker.rows(states)
             templates.append(Template(len(vocabulary), rows, Steps.ADVANCE, shortest, longest, entry_cost=entry_cost))
-        warnings += _phone_warnings(word, pronunciations, phones)
-        warnings += [
-            f"{word!r} sounds just like {other.name!r}: only a grammar can tell them apart."
-            for other in vocabulary
-            if set(pronunciations) & set(look_up(entries, other.name) or look_up(phones.dictionary, other.name))
-        ]
+        warnings += [*guess_notes(parts), *_phone_warnings(word, pronunciations, phones)]
+        warnings += homophone_notes(word, pronunciations, vocabulary, entries)
         vocabulary.append(Word.named(word))
     if fresh and not model.transform:
         warnings.append(
             "The model has no transform, so typed words suit its speaker far less than recorded ones would."
         )
-    if fresh and model.grammar:
-        warnings.append("The model's grammar does not have the new words: run keta grammar on the new model.")
+    templates += model.templates[len(model.own_templates) :]
     extended = replace(model, words=tuple(vocabulary), templates=tuple(templates))
     check_model(extended)
     return extended, warnings
-
-
-def _dictionary(words: Collection[str], source: Path | str | None, phones: PhoneModel) -> Dictionary:
-    entries = phones.dictionary if source is None else read_dictionary(source)
-    if source is None and not all(look_up(entries, word) for word in words):
-        entries = read_dictionary(CMUDICT) | entries
-    if missing := [word for word in words if not look_up(entries, word)]:
-        if source is None:
-            raise KetaError(f"{lacking('CMUdict', missing)}, in a file given as --dictionary")
-        raise KetaError(lacking(str(source), missing))
-    return entries
 
 
 def _states(phones: PhoneModel, way: tuple[int, ...]) -> tuple[np.ndarray, float]:

@@ -7,15 +7,14 @@ from pathlib import Path
 
 import click
 
-from keta_host.cli import options
 from keta_host.corpora import corpus_file
 from keta_host.errors import KetaError
 from keta_host.model import load_model
-from keta_host.phones.dictionary import CMUDICT, Dictionary, read_dictionary
 from keta_host.phones.file import save_phones
 from keta_host.phones.training import Speech, train_on
-from keta_host.recipes.acoustic.corpus import load_clips
+from keta_host.recipes.acoustic.corpus import load_seed
 from keta_host.recipes.acoustic.targets import DIGITS
+from keta_host.typed.dictionary import CMUDICT, Dictionary, read_dictionary
 
 _REAL = ("an4", "commands")
 _MOST_TAKES = 70  # of one text, or a few digits would outweigh everything else

@@ -14,6 +14,12 @@ class FrameCosts(NamedTuple):
     open_gap: int  # the same, with no penalty on garbage
     least: int  # the least of `rows` and `gap`
     silent: bool
+    # The rest leave the shared rows out, since a board measures only some of them.
+    sound: int = 0  # by how much the frame misses being silent
+    best: int = 0  # the least cost of any row, with no penalty
+    wordlike: bool = False  # it is a word's more than it is garbage, or it is speech and some words are typed
+    level: int = 0  # its loudness
+    nearby: int = 0  # the greatest loudness around it
 
 
 def row_costs(vectors: np.ndarray, rows: Rows, settings: Settings) -> np.ndarray:
@@ -31,6 +37,7 @@ def row_costs(vectors: np.ndarray, rows: Rows, settings: Settings) -> np.ndarray
 class Scorer:
     def __init__(self, model: Model) -> None:
         self._model = model
+        self._own = sum(len(template.rows) for template in model.own_templates)
         self._rows = Rows(
             np.concatenate([template.rows.vectors for template in model.templates]),
             np.concatenate([template.rows.bias for template in model.templates]),
@@ -39,7 +46,7 @@ class Scorer:
     def score(self, frames: Frames) -> list[FrameCosts]:
         model, settings = self._model, self._model.settings
         rows = row_costs(frames.vectors, self._rows, settings)
-        word = rows.min(axis=1)
+        word = rows[:, : self._own].min(axis=1)
         silence, garbage = (
             row_costs(frames.vectors, filler, settings).min(axis=1, initial=WORST_FRAME)
             for filler in (model.silence, model.garbage)
@@ -47,6 +54,18 @@ class Scorer:
         silence = np.minimum(silence, settings.quiet_cost + (frames.activity * settings.quiet_slope >> 4))
         garbage = np.minimum(np.minimum(garbage, word + settings.garbage_offset), settings.garbage_ceiling)
         gap = np.minimum(silence, garbage + settings.garbage_penalty)
-        silent = silence <= np.minimum(word, garbage) + settings.silence_margin
-        summaries = (gap, np.minimum(silence, garbage), np.minimum(word, gap), silent)
+        sound = silence - np.minimum(word, garbage) - settings.silence_margin
+        open_gap, wordlike = (
+            np.minimum(silence, garbage),
+            (sound > 0) & ((word <= garbage) | (self._own < len(self._rows))),
+        )
+        summaries: tuple[np.ndarray, ...] = (
+            gap,
+            open_gap,
+            np.minimum(rows.min(axis=1), gap),
+            sound <= 0,
+            sound,
+            np.minimum(word, open_gap),
+        )
+        summaries += (wordlike, *frames.levels.T)
         return list(map(FrameCosts, rows, *(values.tolist() for values in summaries)))

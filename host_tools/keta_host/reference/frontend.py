@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from keta_host.model import CENTRE, HOP, TOP, FrontEnd
+from keta_host.reference.loudness import loudness
 from keta_host.reference.spectrum import SPAN, filter_weights, magnitudes, top_bit, windowed
 
 _ROOM_MARGIN = 24  # 9 dB: a channel of steady noise seldom rises further above its tracked level
@@ -26,6 +27,7 @@ class FrontEndStream:
         self._peak = 0  # 256ths of an octave
         self._mean: np.ndarray | None = None
         self._room: np.ndarray | None = None  # 1024ths of an octave, for each channel
+        self.loudness = np.zeros(0, np.int64)  # of the frames that were last returned
 
     def push(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The features and the activity of each frame that these samples complete."""
@@ -33,10 +35,12 @@ class FrontEndStream:
             self._samples = np.repeat(samples[:1], SPAN - HOP)
         self._samples = np.concatenate([self._samples, samples])
         if len(self._samples) < SPAN:
+            self.loudness = np.zeros(0, np.int64)
             return np.zeros((0, self._settings.size), np.uint8), np.zeros(0, np.int64)
         spans = sliding_window_view(self._samples, SPAN)[::HOP]
         self._samples = self._samples[HOP * len(spans) :]
 
+        self.loudness = loudness(spans)
         frames, gain = windowed(spans, self._settings.pre_emphasis)
         sums = magnitudes(frames) @ self._weights
         levels = log_levels(sums, gain)

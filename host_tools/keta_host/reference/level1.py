@@ -25,11 +25,13 @@ class Hypothesis(NamedTuple):
 class WordMatcher:
     """Each template has `starts` slots. A slot follows one start frame, through one cell for each row."""
 
-    def __init__(self, model: Model) -> None:
-        self._settings = model.settings
-        self._recurrence = recurrence = Recurrence(model.templates)
+    def __init__(self, model: Model, part: slice = slice(None)) -> None:
+        """It follows all the templates, or a part of them."""
+        self._settings, templates = model.settings, model.templates[part]
+        self._knows_least = not model.templates[-1].shared  # a board measures shared rows only inside the beam
+        self._recurrence = recurrence = Recurrence(templates)
         self._word, self._shortest, self._longest, window = np.array(
-            [(t.word, t.shortest, t.longest, t.window or DEAD) for t in model.templates]
+            [(t.word, t.shortest, t.longest, t.window or DEAD) for t in templates]
         ).T
         self._window = window[recurrence.template]
         self.start()
@@ -52,7 +54,7 @@ class WordMatcher:
 
     def step(self, frame: int, costs: FrameCosts, predicted: np.ndarray, best_sentence: int) -> list[Hypothesis]:
         """`predicted` is the least cost at which the grammar can begin each word with this frame, or DEAD."""
-        limit = min(self.best, best_sentence) + costs.least + self._settings.word_beam
+        limit = min(self.best, best_sentence) + costs.least * self._knows_least + self._settings.word_beam
         self._advance(frame, costs.rows, limit)
         if frame % self._settings.start_step == 0:
             self._begin(frame, costs.rows, predicted[self._word], limit)

@@ -72,4 +72,4 @@ def extended(
         added += [replace(t, rows=Rows.of(t.rows.vectors, bias), entry_cost=entry_cost) for t in own]
     if base.grammar and len(words) > len(base.words):
         _log.warning("The model's grammar does not have the new words: run keta grammar on the new model.")
-    return replace(base, words=tuple(words), templates=(*kept, *added))
+    return replace(base, words=tuple(words), templates=tuple(sorted((*kept, *added), key=lambda t: t.shared)))

@@ -1,4 +1,4 @@
-"""Level 2. In a token the cost is at byte 0, then state, arc, start, end, the word's cost and parent from 4 to 14."""
+"""Level 2. A token has 20 bytes: the cost, then from 4 state, arc, start, end, word's cost, parent, text and margin."""
 
 import micropython
 from micropython import const
@@ -14,15 +14,17 @@ _LDR = const(0x5800)
 _STR = const(0x5000)
 _CMP_HIGH = const(0x4500)
 _ADD_HIGH = const(0x4400)
+_SCRAMBLE = const(31421)
 
 
 @micropython.asm_thumb
 def predict_words(r0, r1, r2, r3):
     # r0 arcs, r1 token, r2 predictions, r3 its cost, r4 arc, r5 end of its arcs, r12 end of the tokens, lr first arcs
     data(2, _LDM | 3 << 8 | 0b110000)  # ldmia r3!, {r4, r5}
-    lsl(r4, r4, 4)
+    mov(r6, 20)
+    mul(r4, r6)
     add(r1, r1, r4)
-    lsl(r5, r5, 4)
+    mul(r5, r6)
     add(r5, r5, r1)
     mov(r12, r5)
     ldrh(r4, [r0, 2])
@@ -64,7 +66,7 @@ def predict_words(r0, r1, r2, r3):
     label(more)
     cmp(r4, r5)
     bne(arc)
-    add(r1, 16)
+    add(r1, 20)
     data(2, _CMP_HIGH | 12 << 3 | 1)  # cmp r1, r12
     bne(token)
 
@@ -76,24 +78,27 @@ def pass_gap(r0, r1, r2):
     ldr(r3, [r1, 4])
     add(r5, r4, r3)
     str(r5, [r1, 0])
-    lsl(r5, r5, 4)
+    mov(r6, 20)
+    mul(r5, r6)
     add(r1, r0, r5)
-    lsl(r4, r4, 4)
+    mul(r4, r6)
     add(r0, r0, r4)
     label(token)
     data(2, _LDM | 0 << 8 | 0b11110000)  # ldmia r0!, {r4, r5, r6, r7}
     add(r4, r4, r2)
     data(2, _STM | 1 << 8 | 0b11110000)  # stmia r1!, {r4, r5, r6, r7}
+    data(2, _LDM | 0 << 8 | 0b10000)  # ldmia r0!, {r4}
+    data(2, _STM | 1 << 8 | 0b10000)  # stmia r1!, {r4}
     sub(r3, 1)
     bne(token)
 
 
 @micropython.asm_thumb
 def extend_sentences(r0, r1, r2, r3):
-    # r12 the hypothesis's word, lr limit
-    # Locals: 0 store, 1 arcs, 2 firsts, 3 words, 4 control, 5 first, 6 end, 7 full, 8 found, 9 left, 10 parent, 11
-    # parents_end, 12 base, 13 arc, 14 arcs_end
-    data(2, _ENTER | 15)  # sub sp, 60
+    # r12 the hypothesis's word, lr the limit plus the greatest margin: further off, a cost cannot matter
+    # Locals: 0 store, 1 arcs, 2 firsts, 3 words, 4 control, 5 first, 6 end, 7 full, 8 found, 9 left, 10 parent,
+    # 11 parents_end, 12 base, 13 arc, 14 arcs_end, 15 limit, 16 text, 17 margin
+    data(2, _ENTER | 18)  # sub sp, 72
     data(2, _SAVE | 0 << 8 | 0)  # store = r0
     data(2, _SAVE | 2 << 8 | 3)  # words = r2
     data(2, _SAVE | 3 << 8 | 4)  # control = r3
@@ -103,16 +108,17 @@ def extend_sentences(r0, r1, r2, r3):
     lsl(r4, r4, 3)
     add(r4, r4, r1)
     data(2, _SAVE | 4 << 8 | 2)  # firsts = r4
+    mov(r6, 20)
     ldr(r4, [r3, 0])
-    lsl(r4, r4, 4)
+    mul(r4, r6)
     add(r4, r4, r0)
     data(2, _SAVE | 4 << 8 | 5)  # first = r4
     ldr(r5, [r3, 4])
-    lsl(r5, r5, 4)
+    mul(r5, r6)
     add(r5, r5, r4)
     data(2, _SAVE | 5 << 8 | 6)  # end = r5
     ldr(r5, [r3, 12])
-    lsl(r5, r5, 4)
+    mul(r5, r6)
     add(r5, r5, r4)
     data(2, _SAVE | 5 << 8 | 7)  # full = r5
     ldr(r4, [r2, 16])
@@ -145,18 +151,21 @@ def extend_sentences(r0, r1, r2, r3):
     add(r5, r5, r6)
     ldrh(r2, [r5, 0])
     ldrh(r3, [r5, 2])
-    lsl(r2, r2, 4)
-    add(r2, r2, r6)
-    lsl(r3, r3, 4)
     add(r3, r3, r2)
     data(2, _SAVE | 3 << 8 | 11)  # parents_end = r3
     data(2, _SAVE | 2 << 8 | 10)  # parent = r2
-    # r0 arc, r1 end of the state's arcs. `parent` is kept one token ahead
+    # r0 arc, r1 end of the state's arcs. `parent` is a token's number, and is kept one ahead
     label(next_parent)
     data(2, _LOAD | 2 << 8 | 10)  # r2 = parent
     data(2, _LOAD | 3 << 8 | 11)  # r3 = parents_end
     cmp(r2, r3)
     beq(hypothesis)
+    add(r3, r2, 1)
+    data(2, _SAVE | 3 << 8 | 10)  # parent = r3
+    mov(r3, 20)
+    mul(r2, r3)
+    data(2, _LOAD | 3 << 8 | 0)  # r3 = store
+    add(r2, r2, r3)
     data(2, _LOAD | 4 << 8 | 8)  # r4 = found
     ldr(r4, [r4, 8])
     ldr(r5, [r2, 0])
@@ -165,8 +174,8 @@ def extend_sentences(r0, r1, r2, r3):
     bgt(hypothesis)
     data(2, _SAVE | 4 << 8 | 12)  # base = r4
     ldrh(r1, [r2, 4])
-    add(r2, 16)
-    data(2, _SAVE | 2 << 8 | 10)  # parent = r2
+    ldr(r4, [r2, 16])
+    data(2, _SAVE | 4 << 8 | 16)  # text = r4, with the parent's margin in its upper half
     lsl(r1, r1, 1)
     data(2, _LOAD | 2 << 8 | 2)  # r2 = firsts
     add(r1, r1, r2)
@@ -185,7 +194,11 @@ def extend_sentences(r0, r1, r2, r3):
     data(2, _CMP_HIGH | 12 << 3 | 2)  # cmp r2, r12
     blt(next_arc)
     bgt(next_parent)
-    # r2 cost, r3 target state, r4 the place that the token takes
+    # r2 cost, r3 target state, r4 the place that the token takes, r7 its text
+    data(2, _LOAD | 5 << 8 | 4)  # r5 = control
+    lsl(r2, r2, 2)
+    add(r5, r5, r2)
+    ldr(r6, [r5, 24])
     sub(r4, r0, 6)
     ldrh(r2, [r4, 2])
     data(2, _LOAD | 5 << 8 | 12)  # r5 = base
@@ -193,23 +206,43 @@ def extend_sentences(r0, r1, r2, r3):
     data(2, _CMP_HIGH | 14 << 3 | 2)  # cmp r2, lr
     bgt(next_arc)
     ldrh(r3, [r4, 0])
+    data(2, _LOAD | 7 << 8 | 16)  # r7 = text
+    lsr(r5, r7, 16)
+    data(2, _SAVE | 5 << 8 | 17)  # margin = r5
+    cmp(r6, 0)
+    beq(hashed)
+    mov(r5, _SCRAMBLE >> 8)
+    lsl(r5, r5, 8)
+    add(r5, _SCRAMBLE & 255)
+    mul(r7, r5)
+    add(r7, r7, r6)
+    label(hashed)
+    lsl(r7, r7, 16)
+    lsr(r7, r7, 16)
     data(2, _LOAD | 4 << 8 | 5)  # r4 = first
     data(2, _LOAD | 5 << 8 | 6)  # r5 = end
     label(find_state)
     ldrh(r6, [r4, 4])
     cmp(r6, r3)
     beq(same_state)
-    add(r4, 16)
+    add(r4, 20)
     cmp(r4, r5)
     bne(find_state)
+    data(2, _LOAD | 6 << 8 | 15)  # r6 = limit
+    cmp(r2, r6)
+    bgt(next_arc)
     data(2, _LOAD | 6 << 8 | 7)  # r6 = full
     cmp(r4, r6)
     beq(displace)
-    add(r5, 16)
+    add(r5, 20)
     data(2, _SAVE | 5 << 8 | 6)  # end = r5
+    data(2, _LOAD | 5 << 8 | 4)  # r5 = control
+    ldr(r6, [r5, 4])
+    add(r6, 1)
+    str(r6, [r5, 4])
     b(rise)
     label(displace)
-    sub(r4, 16)
+    sub(r4, 20)
     ldr(r6, [r4, 0])
     cmp(r2, r6)
     bne(rise)
@@ -217,10 +250,35 @@ def extend_sentences(r0, r1, r2, r3):
     cmp(r3, r6)
     bgt(next_arc)
     b(rise)
-    label(same_state)
+    label(same_state)  # r6 the winner's lead, plus the loser's margin if their text is the same
+    ldrh(r5, [r4, 16])
     ldr(r6, [r4, 0])
-    cmp(r2, r6)
+    sub(r6, r2, r6)
+    bmi(wins)
+    cmp(r5, r7)
+    bne(narrow_held)
+    data(2, _LOAD | 5 << 8 | 17)  # r5 = margin
+    add(r6, r6, r5)
+    label(narrow_held)
+    ldrh(r5, [r4, 18])
+    cmp(r6, r5)
     bge(next_arc)
+    strh(r6, [r4, 18])
+    b(next_arc)
+    label(wins)
+    neg(r6, r6)
+    cmp(r5, r7)
+    bne(narrow_own)
+    ldrh(r5, [r4, 18])
+    add(r6, r6, r5)
+    label(narrow_own)
+    data(2, _LOAD | 5 << 8 | 15)  # r5 = limit
+    cmp(r2, r5)
+    bgt(next_arc)
+    data(2, _LOAD | 5 << 8 | 17)  # r5 = margin
+    cmp(r6, r5)
+    bge(rise)
+    data(2, _SAVE | 6 << 8 | 17)  # margin = r6
     label(rise)
     data(2, _SAVE | 0 << 8 | 13)  # arc = r0
     data(2, _SAVE | 1 << 8 | 14)  # arcs_end = r1
@@ -229,7 +287,7 @@ def extend_sentences(r0, r1, r2, r3):
     cmp(r4, r5)
     beq(write)
     mov(r5, r4)
-    sub(r5, 16)
+    sub(r5, 20)
     ldr(r0, [r5, 0])
     cmp(r0, r2)
     blt(write)
@@ -238,13 +296,18 @@ def extend_sentences(r0, r1, r2, r3):
     cmp(r0, r3)
     blt(write)
     label(move)
-    data(2, _LDM | 5 << 8 | 0b11000011)  # ldmia r5!, {r0, r1, r6, r7}
-    data(2, _STM | 4 << 8 | 0b11000011)  # stmia r4!, {r0, r1, r6, r7}
-    sub(r4, 32)
+    data(2, _LDM | 5 << 8 | 0b1000011)  # ldmia r5!, {r0, r1, r6}
+    data(2, _STM | 4 << 8 | 0b1000011)  # stmia r4!, {r0, r1, r6}
+    data(2, _LDM | 5 << 8 | 0b11)  # ldmia r5!, {r0, r1}
+    data(2, _STM | 4 << 8 | 0b11)  # stmia r4!, {r0, r1}
+    sub(r4, 40)
     b(compare)
     label(write)
     str(r2, [r4, 0])
     strh(r3, [r4, 4])
+    strh(r7, [r4, 16])
+    data(2, _LOAD | 5 << 8 | 17)  # r5 = margin
+    strh(r5, [r4, 18])
     data(2, _LOAD | 0 << 8 | 13)  # r0 = arc
     data(2, _LOAD | 1 << 8 | 14)  # r1 = arcs_end
     data(2, _LOAD | 5 << 8 | 1)  # r5 = arcs
@@ -267,42 +330,44 @@ def extend_sentences(r0, r1, r2, r3):
     label(fits)
     strh(r5, [r4, 12])
     data(2, _LOAD | 5 << 8 | 10)  # r5 = parent
-    data(2, _LOAD | 6 << 8 | 0)  # r6 = store
-    sub(r5, r5, r6)
-    lsr(r5, r5, 4)
     sub(r5, 1)
     strh(r5, [r4, 14])
     label(set_limit)
     data(2, _LOAD | 4 << 8 | 5)  # r4 = first
     ldr(r4, [r4, 0])
-    data(2, _LOAD | 5 << 8 | 4)  # r5 = control
-    ldr(r5, [r5, 16])
+    data(2, _LOAD | 3 << 8 | 4)  # r3 = control
+    ldr(r5, [r3, 16])
     add(r4, r4, r5)
-    mov(lr, r4)
     data(2, _LOAD | 5 << 8 | 6)  # r5 = end
     data(2, _LOAD | 6 << 8 | 7)  # r6 = full
     cmp(r5, r6)
     bne(limited)
-    sub(r5, 16)
+    sub(r5, 20)
     ldr(r5, [r5, 0])
     cmp(r5, r4)
     bge(limited)
-    mov(lr, r5)
+    mov(r4, r5)
     label(limited)
+    data(2, _SAVE | 4 << 8 | 15)  # limit = r4
+    ldr(r5, [r3, 20])
+    add(r4, r4, r5)
+    mov(lr, r4)
     b(next_arc)
+    # r3 control, r4 limit, r5 the last token, r7 their number
     label(finish)
-    data(2, _LOAD | 5 << 8 | 6)  # r5 = end
-    label(outside_beam)
-    sub(r5, 16)
-    ldr(r6, [r5, 0])
-    data(2, _CMP_HIGH | 14 << 3 | 6)  # cmp r6, lr
-    bgt(outside_beam)
-    data(2, _LOAD | 4 << 8 | 5)  # r4 = first
-    sub(r5, r5, r4)
-    lsr(r5, r5, 4)
-    add(r5, 1)
     data(2, _LOAD | 3 << 8 | 4)  # r3 = control
-    str(r5, [r3, 4])
+    data(2, _LOAD | 4 << 8 | 15)  # r4 = limit
+    data(2, _LOAD | 5 << 8 | 6)  # r5 = end
+    ldr(r7, [r3, 4])
+    add(r7, 1)
+    label(outside_beam)
+    sub(r7, 1)
+    sub(r5, 20)
+    ldr(r6, [r5, 0])
+    cmp(r6, r4)
+    bgt(outside_beam)
+    str(r7, [r3, 4])
+    data(2, _LOAD | 4 << 8 | 5)  # r4 = first
     ldr(r4, [r4, 0])
     str(r4, [r3, 8])
     data(2, _LOAD | 4 << 8 | 3)  # r4 = words
@@ -314,5 +379,5 @@ def extend_sentences(r0, r1, r2, r3):
     add(r4, r4, r6)
     ldr(r6, [r3, 0])
     strh(r6, [r4, 0])
-    strh(r5, [r4, 2])
-    data(2, _LEAVE | 15)  # add sp, 60
+    strh(r7, [r4, 2])
+    data(2, _LEAVE | 18)  # add sp, 72

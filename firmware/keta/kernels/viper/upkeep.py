@@ -4,7 +4,7 @@ from keta.kernels.viper import const, micropython, ptr8, ptr16, ptr32
 
 KERNELS = ("kill_cells", "free_slots", "mark_starts", "collect_tokens")
 _DEAD = const(1 << 22)
-_FIRST = const(64)
+_FIRST = const(52)
 # Indices into WordMatcher.words.
 _STARTS = const(2)
 # Indices into level 2's control array. The tokens are the latest frame's.
@@ -56,15 +56,15 @@ def collect_tokens(store: ptr16, moves: ptr16, marks: ptr8, control: ptr32) -> o
     while token > _FIRST:
         token -= 1
         if moves[token]:
-            moves[store[(token << 3) + 7]] = 1
+            moves[store[token * 10 + 7]] = 1
     moves[0] = 0
     kept = _FIRST
     for token in range(_FIRST, end):
         if moves[token]:
             moves[token] = kept
-            for part in range(4):
-                tokens[(kept << 2) + part] = tokens[(token << 2) + part]
-            store[(kept << 3) + 7] = moves[store[(kept << 3) + 7]]
+            for part in range(5):
+                tokens[kept * 5 + part] = tokens[token * 5 + part]
+            store[kept * 10 + 7] = moves[store[kept * 10 + 7]]
             kept += 1
     for frame in range(256):
         if marks[frame]:

@@ -1,38 +1,38 @@
-"""Model-labelled frames: PocketSphinx's forced alignment for English, and a segmentation for words it lacks."""
+"""Model-labelled words and phones: PocketSphinx's forced alignment for English, and a segmentation for other speech."""
 
+import subprocess
 from typing import NamedTuple
 
 import numpy as np
 
 from keta_host.errors import import_extra
 from keta_host.model import HOP, FrontEnd
-from keta_host.recipes.acoustic.targets import (
-    DIGITS,
-    FIRST_ROWS,
-    FOREIGN_PARTS,
-    GARBAGE,
-    PHONE_PARTS,
-    PHONES,
-    ROOM,
-    TICK,
-    UNKNOWN,
-)
 from keta_host.reference import analyze
 
+TICK = 160  # samples that one label covers
+FOREIGN_PARTS = 8  # of each word that has no English phones
 _PAD = 20  # ticks of faint noise on each side, without which the aligner fails on speech at the very edge
 _SPELLINGS = {"o": "oh"}
+_FLITE_PHONES = {"ax": "AH", "axr": "ER"}
 
 
-class Labels(NamedTuple):
-    """One value for each tick of a recording."""
+class Spoken(NamedTuple):
+    """A word in a recording. Its phones, or its parts if it has none, lie between successive `edges`, in ticks."""
 
-    rows: np.ndarray  # a row of the model, or UNKNOWN for speech that may be any garbage
-    units: np.ndarray  # a unit, or UNKNOWN outside speech
-    words: list[tuple[int, int, int]]  # first tick, end, and the digit or UNKNOWN
+    name: str
+    phones: tuple[str, ...]
+    edges: tuple[int, ...]
 
 
-def _parts(ticks: int, parts: int) -> np.ndarray:
-    return (2 * np.arange(ticks) + 1) * parts // (2 * ticks)
+def parts(ticks: int, count: int) -> np.ndarray:
+    """For each tick, which of `count` equal parts it lies in."""
+    return (2 * np.arange(ticks) + 1) * count // (2 * ticks)
+
+
+def by_rule(word: str) -> str:
+    """Flite's letter-to-sound rules, so that a rare name does not cost its sentence."""
+    said = subprocess.run(["flite", "-ps", "-t", word, "-o", "none"], capture_output=True, text=True).stdout
+    return " ".join(_FLITE_PHONES.get(phone, phone.upper()) for phone in said.split() if phone != "pau")
 
 
 class Aligner:
@@ -45,13 +45,18 @@ class Aligner:
         self._decoder.process_raw(samples.tobytes(), full_utt=True)
         self._decoder.end_utt()
 
-    def align(self, samples: np.ndarray, words: tuple[str, ...]) -> Labels | None:
+    def align(self, samples: np.ndarray, words: tuple[str, ...]) -> list[Spoken] | None:
         """None if the recording does not fit its text."""
         words = tuple(_SPELLINGS.get(word, word) for word in words)
         padded = np.pad(samples - samples.mean(), _PAD * TICK)
         padded *= 16000 / max(np.abs(padded).max(), 1)
         padded = (padded + np.random.default_rng(0).normal(0, 12, len(padded))).astype(np.int16)
         try:
+            for word in words:
+                if self._decoder.lookup_word(word) is None:
+                    if not (phones := by_rule(word)):
+                        return None
+                    self._decoder.add_word(word, phones, False)
             self._decoder.set_align_text(" ".join(words))
             self._decode(padded)
             self._decoder.set_alignment()
@@ -59,28 +64,16 @@ class Aligner:
         except RuntimeError:
             return None
 
-        ticks, spans = len(samples) // TICK, []
-        rows, units = np.full(ticks + 3 * _PAD, ROOM), np.full(ticks + 3 * _PAD, UNKNOWN)
+        found = []
         for word in self._decoder.get_alignment():
-            name = word.name.partition("(")[0]
-            if name not in words:
-                continue
-            digit = list(DIGITS).index(name) if name in DIGITS else UNKNOWN
-            row = FIRST_ROWS[digit]
-            for index, phone in enumerate(word):
+            if (name := word.name.partition("(")[0]) in words:
+                names, starts = zip(*((phone.name, phone.start) for phone in word), strict=True)
                 # The aligner's window begins at its tick and lasts two and a half, so it describes the next one.
-                span, number = slice(phone.start + 1, phone.start + 1 + phone.duration), PHONES.index(phone.name)
-                units[span] = PHONE_PARTS * number + _parts(phone.duration, PHONE_PARTS)
-                rows[span] = GARBAGE + number
-                if digit != UNKNOWN:
-                    count = DIGITS[name][index][1]
-                    rows[span] = row + _parts(phone.duration, count)
-                    row += count
-            start = word.start + 1 - _PAD
-            spans.append((max(start, 0), min(start + word.duration, ticks), digit))
-        if len(spans) != len(words) or any(end - start < 3 for start, end, _ in spans):
+                edges = np.clip(np.array([*starts, word.start + word.duration]) + 1 - _PAD, 0, len(samples) // TICK)
+                found.append(Spoken(name, names, tuple(edges.tolist())))
+        if len(found) != len(words) or any(word.edges[-1] - word.edges[0] < 3 for word in found):
             return None
-        return Labels(rows[_PAD : _PAD + ticks], units[_PAD : _PAD + ticks], spans)
+        return found
 
 
 def _loud_span(samples: np.ndarray) -> tuple[int, int]:
@@ -105,25 +98,23 @@ def _best_parts(costs: np.ndarray) -> np.ndarray:
     return np.array(path[::-1]) - 1
 
 
-def segment_takes(takes: list[np.ndarray], first_unit: int) -> list[Labels]:
-    """Divide all the takes of one word into the same units, by segmental k-means."""
+def segment_takes(name: str, takes: list[np.ndarray]) -> list[Spoken]:
+    """Divide all the takes of one word into the same parts, by segmental k-means."""
     spans = [_loud_span(take) for take in takes]
     spectra = []
     for take, (start, end) in zip(takes, spans, strict=True):
         features = np.repeat(analyze(take, FrontEnd()).vectors, HOP // TICK, axis=0)[start:end] * 1.0
         features[:, -2] *= 3  # the level is one value among many, and says much about where a word is
         spectra.append(features - features.mean(axis=0))
-    paths = [_parts(len(spectrum), FOREIGN_PARTS) for spectrum in spectra]
+    paths = [parts(len(spectrum), FOREIGN_PARTS) for spectrum in spectra]
     for _ in range(4):
-        frames, parts = np.concatenate(spectra), np.concatenate(paths)
-        means = np.array([frames[parts == part].mean(axis=0) for part in range(FOREIGN_PARTS)])
+        frames, owners = np.concatenate(spectra), np.concatenate(paths)
+        means = np.array([frames[owners == part].mean(axis=0) for part in range(FOREIGN_PARTS)])
         paths = [
             _best_parts(((spectrum[:, None] - means) ** 2).sum(axis=2)) if len(spectrum) > FOREIGN_PARTS else path
             for spectrum, path in zip(spectra, paths, strict=True)
         ]
-    labelled = []
-    for take, (start, end), path in zip(takes, spans, paths, strict=True):
-        rows, units = np.full(len(take) // TICK, ROOM), np.full(len(take) // TICK, UNKNOWN)
-        rows[start:end], units[start:end] = UNKNOWN, first_unit + path
-        labelled.append(Labels(rows, units, [(start, end, UNKNOWN)]))
-    return labelled
+    return [
+        Spoken(name, (), tuple((start + path.searchsorted(np.arange(FOREIGN_PARTS + 1))).tolist()))
+        for (start, _), path in zip(spans, paths, strict=True)
+    ]

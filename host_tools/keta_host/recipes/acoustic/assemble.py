@@ -1,28 +1,55 @@
-"""A model from the trained transform and rows, with the settings that were tuned on the `dev` manifests."""
+"""A model and its table of units from a trained transform, with the settings that were tuned on the `dev` manifests."""
 
 from itertools import pairwise
 
-from keta_host.model import FrontEnd, Model, Rows, Settings, Steps, Template, Transform, Word
+import numpy as np
+import torch
+from torch.nn import functional
+
+from keta_host.model import CENTRE, COST_PER_NAT, Model, Rows, Settings, Steps, Template, Word
+from keta_host.model.table import UnitTable, table_key
+from keta_host.model.units import UNITS
+from keta_host.recipes.acoustic.features import FRONT_END
+from keta_host.recipes.acoustic.fit import Learner
+from keta_host.recipes.acoustic.network import RADIUS
+from keta_host.recipes.acoustic.objective import DISTANCE_SHIFT, PARTS, SHARPNESS
 from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM, ROWS
 
-DISTANCE_SHIFT = 6
 SETTINGS = Settings(
     distance_shift=DISTANCE_SHIFT,
-    garbage_penalty=28,
+    garbage_penalty=10,
     starts=3,
     word_beam=400,
+    sentence_beam=400,
     width=40,
     allowance=40,
     allowance_rate=100,
     grammar_allowance=60,
+    history=24,
+    most_margin=160,
+    haste=16,
+    far=10,
+    far_slope=6,
+    nearer=12,
 )
-_GARBAGE_BIAS = 20  # a garbage row stands for a whole phone and obeys no order, so unaided it wins too easily
+_CERTAINTY = 10  # nats: what a row would cost at a posterior of 1, which keeps every bias above 0
+_GARBAGE_BIAS = 10  # a garbage row stands for a whole phone and obeys no order, so unaided it wins too easily
+_UNIT_BIAS = 0
+_PRIOR_WEIGHT = 0.3  # the share of its phone's log prior that is taken out of a unit's posterior
 _ENTRY_COST = 24
 _LONGEST = 75  # frames
 
 
-def assemble(transform: Transform, rows: Rows) -> Model:
-    """`rows` are in the order of `targets`."""
+def _rows(directions: torch.Tensor, nats: np.ndarray) -> Rows:
+    """A row's logit is SHARPNESS times the cosine, plus `nats`. Its distance is SHARPNESS times one less the cosine."""
+    vectors = CENTRE + RADIUS * functional.normalize(directions.detach()).numpy()
+    return Rows.of(vectors, np.maximum(COST_PER_NAT * (_CERTAINTY - SHARPNESS - nats), 0))
+
+
+def assemble(learner: Learner, counts: np.ndarray) -> tuple[Model, UnitTable]:
+    """The model has no doubts yet. `counts` is how many ticks of each unit training had."""
+    objective = learner.objective
+    rows = _rows(objective.rows, objective.bias.detach().numpy())
 
     def part(first: int, end: int, bias: int = 0) -> Rows:
         return Rows(rows.vectors[first:end], rows.bias[first:end] + bias)
@@ -31,6 +58,11 @@ def assemble(transform: Transform, rows: Rows) -> Model:
         Template(word, part(first, end), Steps.ADVANCE, end - first, _LONGEST, entry_cost=_ENTRY_COST)
         for word, (first, end) in enumerate(pairwise(FIRST_ROWS))
     )
-    words = tuple(map(Word.named, DIGITS))
-    garbage = part(GARBAGE, ROWS, _GARBAGE_BIAS)
-    return Model(FrontEnd(), transform, words, templates, part(ROOM, GARBAGE), garbage, SETTINGS)
+    words, garbage = tuple(map(Word.named, DIGITS)), part(GARBAGE, ROWS, _GARBAGE_BIAS)
+    model = Model(FRONT_END, learner.network.export(), words, templates, part(ROOM, GARBAGE), garbage, SETTINGS)
+
+    directions, bias = objective.table()
+    heard = np.bincount(PARTS, counts[:UNITS])
+    rarity = np.log(heard.sum() / np.count_nonzero(heard) / np.maximum(heard, 100))[PARTS]
+    nats = bias.detach().numpy() + _PRIOR_WEIGHT * rarity - _UNIT_BIAS / COST_PER_NAT
+    return model, UnitTable(table_key(model), _rows(directions, nats))

@@ -12,7 +12,8 @@ from keta_host.recipes.acoustic.scenes import Scene, Studio
 
 _SIZE = 32
 _FRESH = 8  # new scenes for each batch
-_KEPT = 30000
+_CROPPED = 1  # of those, how many open with a tightly cropped word
+_KEPT = 12000
 _STEPS_PER_DB = 16 / 6.02
 _ACROSS = np.linspace(0, np.pi, FRONT_END.channels)
 _RIPPLES = np.array([spread * np.cos(order * _ACROSS) for order, spread in enumerate((0, 5, 3.5, 2.5, 2, 1.5, 1, 1))])
@@ -35,17 +36,16 @@ def _batch(scenes: list[Scene], rng: Generator) -> Batch:
     first_peaks = (levels.max(axis=(1, 2)) + _STEPS_PER_DB * over) * (rng.random(count) < 0.45)
     return Batch(
         torch.from_numpy(features(levels, first_peaks.astype(np.int64))),
-        torch.from_numpy(np.stack([scene.rows for scene in scenes])),
-        torch.from_numpy(np.stack([scene.units for scene in scenes])),
+        torch.from_numpy(np.stack([scene.rows for scene in scenes]).astype(np.int64)),
+        torch.from_numpy(np.stack([scene.units for scene in scenes]).astype(np.int64)),
         [scene.digits for scene in scenes],
     )
 
 
-def batches(studio: Studio, rng: Generator, cropped: int = 0) -> Iterator[Batch]:
-    """`cropped` is how many of each batch's new scenes open with a tightly cropped word."""
-    kept = [studio.scene(index % _FRESH < cropped) for index in range(8 * _SIZE)]
+def batches(studio: Studio, rng: Generator) -> Iterator[Batch]:
+    kept = [studio.scene(index % _FRESH < _CROPPED) for index in range(8 * _SIZE)]
     while True:
-        fresh = [studio.scene(index < cropped) for index in range(_FRESH)]
+        fresh = [studio.scene(index < _CROPPED) for index in range(_FRESH)]
         yield _batch(fresh + [kept[index] for index in rng.integers(len(kept), size=_SIZE - _FRESH)], rng)
         for scene in fresh:
             if len(kept) < _KEPT:

@@ -1,12 +1,14 @@
-"""All the training speech with its labels: the `train` manifests, and synthetic voices."""
+"""All the training speech with its words' places: the `train` manifests, and synthetic voices."""
 
 import hashlib
 import pickle
+import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from tqdm import tqdm
@@ -16,71 +18,104 @@ from keta_host.corpora import corpus_file
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.recipes.acoustic import voices
-from keta_host.recipes.acoustic.align import Aligner, Labels, segment_takes
-from keta_host.recipes.acoustic.targets import FOREIGN_PARTS, PHONE_UNITS
-from keta_host.recipes.acoustic.texts import Texts
+from keta_host.recipes.acoustic.align import Aligner, Spoken, segment_takes
+from keta_host.recipes.acoustic.texts import DIGIT_NAMES, Texts, reserved_words
 
-_SYNTHETIC = {"flite": (voices.flite, 900), "espeak": (voices.espeak, 800), "piper": (voices.piper, 700)}
-_CACHE_VERSION = 1  # raise it with any change to what is synthesised or how it is labelled
+ENGLISH = ("an4", "commands", "voices", "ocean", "librispeech")
+SYNTHETIC = {"piper": (voices.piper, 500), "flite": (voices.flite, 900), "espeak": (voices.espeak, 600)}
+# PocketSphinx is slow, so it aligns only a seed: every so many recordings of these. The transform aligns the rest.
+_SEED = {"an4": 1, "commands": 1, "voices": 1, "ocean": 4}
+_CACHE_VERSION = 2  # raise it with any change to what is synthesised or how it is labelled
 
 
-@dataclass(frozen=True, eq=False)
-class Clip:
+class Recording(NamedTuple):
     source: str
-    text: str
+    speaker: str
     samples: np.ndarray
-    labels: Labels
+    words: list[Spoken]
+
+    @property
+    def held_out(self) -> bool:
+        """A tenth of the real speakers is kept from the transform, to fit the confidence on."""
+        return self.source in ENGLISH and zlib.crc32(self.speaker.encode()) % 10 == 0
 
 
-def _aligned(source: str, recordings: Iterable[tuple[tuple[str, ...], np.ndarray]]) -> Iterator[Clip]:
+def _english(data: Path, source: str) -> Iterator[Recording]:
     aligner = Aligner()
-    for words, samples in recordings:
-        if labels := aligner.align(samples, words):
-            yield Clip(source, " ".join(words), samples, labels)
+    for entry in read_manifest(corpus_file(data, f"{source}/train.tsv"))[:: _SEED[source]]:
+        samples = read_audio(entry.path)
+        if words := aligner.align(samples, entry.words):
+            yield Recording(source, entry.speaker, samples, words)
 
 
-def _english(data: Path, source: str) -> Iterator[Clip]:
-    entries = tqdm(read_manifest(corpus_file(data, f"{source}/train.tsv")), f"aligning {source}", disable=None)
-    return _aligned(source, ((entry.words, read_audio(entry.path)) for entry in entries))
+def _synthetic(data: Path, source: str) -> Iterator[Recording]:
+    speak, count = SYNTHETIC[source]
+    rng, texts, aligner = np.random.default_rng(list(source.encode())), Texts(reserved_words(data)), Aligner()
+    for line in [texts.draw(rng) for _ in range(count)]:
+        samples = speak(line, rng)
+        if words := aligner.align(samples, tuple(line.split())):
+            yield Recording(source, source, samples, words)
 
 
-def _synthetic(source: str) -> Iterator[Clip]:
-    speak, count = _SYNTHETIC[source]
-    rng, texts = np.random.default_rng(list(source.encode())), Texts()
-    lines = tqdm([texts.draw(rng) for _ in range(count)], f"synthesising with {source}", disable=None)
-    return _aligned(source, ((tuple(line.split()), speak(line, rng)) for line in lines))
-
-
-def _arabic(data: Path) -> Iterator[Clip]:
+def _arabic(data: Path) -> Iterator[Recording]:
+    """Without its digits, which measure enrolment on words that the transform never heard."""
     entries = defaultdict(list)
     for entry in read_manifest(corpus_file(data, "arabic/train.tsv")):
-        entries[entry.words[0]].append(entry)
-    for index, word in enumerate(tqdm(sorted(entries), "segmenting arabic", disable=None)):
-        takes = [read_audio(entry.path) for entry in entries[word]]
-        labelled = segment_takes(takes, PHONE_UNITS + index * FOREIGN_PARTS)
-        for take, labels in zip(takes, labelled, strict=True):
-            yield Clip("arabic", word, take, labels)
+        if entry.words[0].removeprefix("ar_") not in DIGIT_NAMES:
+            entries[entry.words[0]].append(entry)
+    for name in sorted(entries):
+        takes = [read_audio(entry.path) for entry in entries[name]]
+        for entry, take, word in zip(entries[name], takes, segment_takes(name, takes), strict=True):
+            yield Recording("arabic", entry.speaker, take, [word])
 
 
-def _cached(name: str, make: Callable[[], Iterator[Clip]]) -> list[Clip]:
-    def fill(folder: Path) -> None:
-        (folder / "clips.pickle").write_bytes(pickle.dumps(list(make())))
-
-    return pickle.loads((cached_folder(name, fill) / "clips.pickle").read_bytes())
-
-
-def load_clips(data: Path) -> list[Clip]:
-    """The first call takes some minutes. Its work is kept until the manifests change."""
+def corpus_key(data: Path) -> str:
+    """Changes with the training speech."""
     manifests = b"".join(path.read_bytes() for path in sorted(data.glob("*/train.tsv")))
-    key = f"{_CACHE_VERSION}-{hashlib.sha256(manifests).hexdigest()[:12]}"
-    makers = {
-        "an4": partial(_english, data, "an4"),
-        "commands": partial(_english, data, "commands"),
-        "arabic": partial(_arabic, data),
-        **{source: partial(_synthetic, source) for source in _SYNTHETIC},
-    }
-    return [clip for source, make in makers.items() for clip in _cached(f"{source}-{key}", make)]
+    return f"{_CACHE_VERSION}-{hashlib.sha256(manifests).hexdigest()[:12]}"
+
+
+def _prepare(data: Path, source: str) -> Path:
+    def fill(folder: Path) -> None:
+        if source in ENGLISH:
+            recordings = _english(data, source)
+        else:
+            recordings = _synthetic(data, source) if source in SYNTHETIC else _arabic(data)
+        (folder / "speech.pickle").write_bytes(pickle.dumps(list(recordings)))
+
+    return cached_folder(f"speech-{corpus_key(data)}/{source}", fill) / "speech.pickle"
+
+
+def load_seed(data: Path) -> list[Recording]:
+    """The first call takes some minutes, on every core. Its work is kept until the manifests change."""
+    jobs = (*_SEED, *SYNTHETIC, "arabic")
+    with ProcessPoolExecutor() as pool:
+        files = list(tqdm(pool.map(partial(_prepare, data), jobs), "aligning and synthesising", len(jobs)))
+    return [recording for file in files for recording in pickle.loads(file.read_bytes())]
+
+
+def load_unaligned(data: Path, source: str) -> list[Recording]:
+    """Their words have names only. The samples are kept, since Opus is slow to decode."""
+    entries = read_manifest(corpus_file(data, f"{source}/train.tsv"))
+
+    def fill(folder: Path) -> None:
+        decoded = [read_audio(entry.path) for entry in tqdm(entries, f"decoding {source}", disable=None)]
+        np.save(folder / "ends.npy", np.cumsum([len(samples) for samples in decoded]))
+        np.save(folder / "samples.npy", np.concatenate(decoded))
+
+    folder = cached_folder(f"speech-{corpus_key(data)}/{source}-samples", fill)
+    pieces = np.split(np.asarray(np.load(folder / "samples.npy", "r")), np.load(folder / "ends.npy")[:-1])
+    return [
+        Recording(source, entry.speaker, samples, [Spoken(word, (), ()) for word in entry.words])
+        for entry, samples in zip(entries, pieces, strict=True)
+    ]
 
 
 def load_noises(data: Path) -> list[np.ndarray]:
     return [read_audio(path) for path in sorted(corpus_file(data, "noise/train").glob("*.flac"))]
+
+
+def load_sounds(data: Path, held_out: bool) -> list[np.ndarray]:
+    """Everyday sounds: the fifth of them that is kept from the transform, or the rest."""
+    entries = read_manifest(corpus_file(data, "sounds/train.tsv"))
+    return [read_audio(entry.path) for index, entry in enumerate(entries) if (index % 5 == 0) == held_out]

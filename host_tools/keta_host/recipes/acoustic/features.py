@@ -8,7 +8,7 @@ from scipy import fft
 from keta_host.model import CENTRE, TOP, FrontEnd
 from keta_host.reference.spectrum import SIZE, filter_weights
 
-FRONT_END = FrontEnd()
+FRONT_END = FrontEnd(decay=14)  # 16 dB a second, so that a bang is soon forgotten
 BINS = SIZE // 2
 _SCALE = 32 << 11  # from a spectrum of 16-bit samples to the integer front end's units
 _WINDOW = (_SCALE * np.hanning(SIZE + 1)[:-1]).astype(np.float32)

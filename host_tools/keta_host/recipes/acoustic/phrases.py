@@ -6,23 +6,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from keta_host.recipes.acoustic.corpus import Clip
-from keta_host.recipes.acoustic.targets import DIGITS, TICK, UNKNOWN
+from keta_host.recipes.acoustic.align import TICK
+from keta_host.recipes.acoustic.targets import DIGITS, NONE, Clip
 
 # A source's share of one digit's takes is this weight times the root of how many it has. Drawing the digits evenly
 # and every one from every source keeps the network from telling a digit by its microphone.
-_TAKE_WEIGHTS = {"commands": 1.2, "an4": 1.0, "piper": 0.22, "flite": 0.14, "espeak": 0.12}
-_SHARES = {
-    "digits": 0.38,  # spliced, or alone
-    "an4 numbers": 0.13,  # the only real digits that run into each other
-    "synthetic numbers": 0.06,  # these have every pair of digits
-    "an4": 0.09,
-    "commands": 0.14,
-    "arabic": 0.10,
-    "piper": 0.05,
-    "flite": 0.03,
-    "espeak": 0.02,
+_TAKE_WEIGHTS = {
+    **{"commands": 1.2, "an4": 1.0, "ocean": 0.55, "voices": 0.3, "librispeech": 0.2},
+    **{"piper": 0.2, "flite": 0.12, "espeak": 0.1},
 }
+_SHARES = {
+    "digits": 0.265,  # spliced, or alone
+    "an4 numbers": 0.085,  # real digits that run into each other
+    "ocean numbers": 0.03,  # the same from children
+    "synthetic numbers": 0.03,  # these have every pair of digits
+    "an4": 0.065,
+    "commands": 0.075,
+    "librispeech": 0.185,
+    "voices": 0.11,
+    "ocean": 0.09,
+    "arabic": 0.03,
+    "piper": 0.02,
+    "flite": 0.01,
+    "espeak": 0.005,
+}
+_NUMBERS = {"an4": "an4 numbers", "ocean": "ocean numbers", "piper": "synthetic numbers", "flite": "synthetic numbers"}
+_SHORTEST_TAKE = 16  # ticks: a digit that is swallowed in a sentence is no digit by itself
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
 
@@ -34,24 +43,28 @@ class Piece(NamedTuple):
 
 
 def _speech_level(clip: Clip) -> float:
-    power = np.concatenate([clip.samples[start * TICK : end * TICK] for start, end, _ in clip.labels.words]).var()
+    power = np.concatenate([clip.recording.samples[start * TICK : end * TICK] for start, end, _ in clip.words]).var()
     return float(np.sqrt(power)) + 1e-3
 
 
 class Phrases:
     def __init__(self, clips: list[Clip], rng: Generator) -> None:
         self._rng = rng
-        self._scales = {clip: (float(clip.samples.mean()), _speech_level(clip)) for clip in clips}
+        self._scales = {id(clip): (float(clip.recording.samples.mean()), _speech_level(clip)) for clip in clips}
         self._clips: dict[str, list[Clip]] = defaultdict(list)
         takes: list[dict[str, list[tuple[Clip, int]]]] = [defaultdict(list) for _ in DIGITS]
         for clip in clips:
-            if clip.source != "commands" or clip.text not in DIGITS:
-                self._clips[clip.source].append(clip)
-            if clip.source != "espeak" and sum(digit != UNKNOWN for _, _, digit in clip.labels.words) >= 3:
-                self._clips["an4 numbers" if clip.source == "an4" else "synthetic numbers"].append(clip)
-            for index, (_, _, digit) in enumerate(clip.labels.words):
-                if digit != UNKNOWN:
-                    takes[digit][clip.source].append((clip, index))
+            source = clip.recording.source
+            digits = [(index, digit) for index, (_, _, digit) in enumerate(clip.words) if digit != NONE]
+            if source != "commands" or not digits:
+                self._clips[source].append(clip)
+            if source in _NUMBERS and len(digits) >= 3:
+                self._clips[_NUMBERS[source]].append(clip)
+            for index, digit in digits:
+                start, end, _ = clip.words[index]
+                if end - start >= _SHORTEST_TAKE:
+                    takes[digit][source].append((clip, index))
+        self._clip_odds = {kind: np.cumsum([len(c.words) for c in own]) for kind, own in self._clips.items()}
         self._takes = [[take for source in sources.values() for take in source] for sources in takes]
         self._take_odds = [
             np.cumsum([_TAKE_WEIGHTS[name] / len(source) ** 0.5 for name, source in sources.items() for _ in source])
@@ -70,8 +83,8 @@ class Phrases:
         clips = self._clips[kind]
         if kind == "arabic":
             return [self._cut(clips[index], 0, 0, 4) for index in rng.integers(len(clips), size=rng.integers(1, 3))]
-        clip = clips[rng.integers(len(clips))]
-        words = clip.labels.words
+        clip = clips[self._pick(self._clip_odds[kind])]
+        words = clip.words
         first = last = max(int(rng.integers(-1, len(words))), 0)
         while last + 1 < len(words) and words[last + 1][1] - words[first][0] < room - 10:
             last += 1
@@ -101,7 +114,7 @@ class Phrases:
 
     def _cut(self, clip: Clip, first: int, last: int, margin: int) -> Piece:
         """Words `first` to `last`, with up to `margin` ticks of the pauses around them, or with their edges shaved."""
-        rng, (rows, units, words) = self._rng, clip.labels
+        rng, (recording, rows, units, words) = self._rng, clip
         start, end = words[first][0], words[last][1]
         earliest = words[first - 1][1] if first else 0
         latest = words[last + 1][0] if last + 1 < len(words) else len(rows)
@@ -110,10 +123,10 @@ class Phrases:
             int(rng.integers(margin + 1) if rng.random() < 0.7 else -rng.integers(shave + 1)) for _ in "ab"
         )
         start, end = max(start - before, earliest), min(end + after, latest)
-        offset, level = self._scales[clip]
-        samples = clip.samples[start * TICK : end * TICK].astype(np.float32) - offset
+        offset, level = self._scales[id(clip)]
+        samples = recording.samples[start * TICK : end * TICK].astype(np.float32) - offset
         samples *= 10 ** (rng.normal(0, 2.5) / 20) / level
         samples[: len(_FADE)] *= _FADE
         samples[-len(_FADE) :] *= _FADE[::-1]
-        digits = [digit for _, _, digit in words[first : last + 1] if digit != UNKNOWN]
+        digits = [digit for _, _, digit in words[first : last + 1] if digit != NONE]
         return Piece(samples, rows[start:end], units[start:end], digits)

@@ -1,50 +1,90 @@
-"""From the corpora to a model."""
+"""From the corpora to trained transforms. Every stage is kept in the cache, so an interrupted run resumes."""
 
-from collections.abc import Collection, Iterator
+import pickle
+from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
 
-from keta_host.errors import KetaError
-from keta_host.model import Model
-from keta_host.recipes.acoustic.assemble import assemble
+from keta_host.cache import cached_folder
+from keta_host.model.units import UNITS
+from keta_host.recipes.acoustic import corpus
+from keta_host.recipes.acoustic.align import Spoken
 from keta_host.recipes.acoustic.batches import Batch, batches
-from keta_host.recipes.acoustic.corpus import load_clips, load_noises
-from keta_host.recipes.acoustic.features import FRONT_END
-from keta_host.recipes.acoustic.fit import fit
-from keta_host.recipes.acoustic.network import LOOK_AHEAD, Network
-from keta_host.recipes.acoustic.objective import Objective
-from keta_host.recipes.acoustic.scenes import Studio
+from keta_host.recipes.acoustic.corpus import Recording
+from keta_host.recipes.acoustic.fit import SIZES, Learner, fit
+from keta_host.recipes.acoustic.network import LOOK_AHEAD
+from keta_host.recipes.acoustic.realign import realign
+from keta_host.recipes.acoustic.scenes import Studio, Surroundings
+from keta_host.recipes.acoustic.targets import label
 
+_REALIGNED = ("voices", "ocean", "librispeech")
 _WARM_UP = 100  # steps
-_HORIZON = 33000  # the step by which the first stage's rate would have fallen to nothing
+_VARIETY = 400
 
 
-def _learning_rates(steps: int) -> list[float]:
-    return [min((step + 1) / _WARM_UP, 1, (1 - step / _HORIZON) / 0.7) for step in range(steps)]
+class Plan(NamedTuple):
+    """The steps of each stage."""
+
+    seeding: int = 1500  # on the speech that PocketSphinx aligned
+    learning: int = 12000  # on all of it, at the full rate
+    settling: int = 30000  # aligned again, at a falling rate, and at the end in integers
 
 
-def _settling_rates(steps: int) -> list[float]:
-    return [0.6 * min((step + 1) / _WARM_UP, (1 - step / steps) ** 1.5) for step in range(steps)]
+def _falling(steps: int) -> list[float]:
+    return [min((step + 1) / _WARM_UP, 1 - step / steps) for step in range(steps)]
 
 
-def build(data: Path, steps: int, settling_steps: int, seed: int, leave_out: Collection[str] = ()) -> Model:
-    """Learn at a high rate, then settle at a falling one and end quantised. `leave_out` names words never to hear."""
-    clips = load_clips(data)
-    if unknown := set(leave_out) - {clip.text for clip in clips if clip.source == "arabic"}:
-        raise KetaError(f"cannot leave out {', '.join(sorted(unknown))}: arabic/train.tsv has no such word")
-    units = 1 + max(int(clip.labels.units.max()) for clip in clips)
-    torch.set_num_threads(1)  # the layers are too small to share out, and one thread adds in one order
-    torch.set_flush_denormal(True)
-    torch.manual_seed(seed)
-    heard, noises = [clip for clip in clips if clip.text not in leave_out], load_noises(data)
+class Run:
+    """One training of both sizes. `folder` holds its checkpoints and alignments."""
 
-    def scenes(stage: int, cropped: int) -> Iterator[Batch]:
-        rng = np.random.default_rng(2 * seed + stage)
-        return batches(Studio(heard, noises, LOOK_AHEAD, rng), rng, cropped)
+    def __init__(self, data: Path, plan: Plan, seed: int) -> None:
+        self._data, self._plan, self._seed = data, plan, seed
+        self.folder = cached_folder(f"training-{corpus.corpus_key(data)}-{seed}", lambda _: None)
+        self._unaligned = cache(partial(corpus.load_unaligned, data))
+        self._first = corpus.load_seed(data)
+        self.recordings = self._first
+        torch.set_num_threads(1)  # the layers are too small to share out, and one thread adds in one order
+        torch.set_flush_denormal(True)
 
-    network, objective = Network(FRONT_END.size), Objective(units)
-    fit(network, objective, scenes(0, cropped=0), _learning_rates(steps), quantised=0)
-    fit(network, objective, scenes(1, cropped=3), _settling_rates(settling_steps), quantised=-(-settling_steps // 5))
-    return assemble(network.export(), objective.export())
+    def train(self) -> dict[str, Learner]:
+        seeding, learning, settling = self._plan
+        [aligner] = self._learners(["large"])
+        self._fit([aligner], f"seeding-{seeding}", _falling(seeding))
+        self._realign(aligner, f"aligned-{seeding}")
+        learners, name = self._learners(list(SIZES)), f"{seeding}-{learning}"
+        self._fit(learners, f"learning-{name}", [min((step + 1) / _WARM_UP, 1) for step in range(learning)])
+        self._realign(learners[0], f"aligned-{name}")
+        self._fit(learners, f"settling-{name}-{settling}", _falling(settling), -(-settling // 15))
+        return dict(zip(SIZES, learners, strict=True))
+
+    def _learners(self, names: list[str]) -> list[Learner]:
+        units = np.concatenate([clip.units for clip in label(self.recordings) if not clip.recording.held_out])
+        self.counts = np.bincount(units[units >= 0], minlength=UNITS + 1)
+        torch.manual_seed(self._seed)
+        return [Learner(*SIZES[name], self.counts) for name in names]
+
+    def _fit(self, learners: list[Learner], stage: str, rates: list[float], quantised: int = 0) -> None:
+        def stream(first_step: int) -> Iterator[Batch]:
+            rng = np.random.default_rng([self._seed, first_step, *stage.encode()])
+            clips = label([recording for recording in self.recordings if not recording.held_out])
+            sounds = corpus.load_noises(self._data), corpus.load_sounds(self._data, held_out=False)
+            return batches(Studio(clips, Surroundings(clips, *sounds, rng, _VARIETY), LOOK_AHEAD, rng), rng)
+
+        fit(learners, stream, rates, quantised, self.folder / f"{stage}.pt")
+
+    def _realign(self, learner: Learner, stage: str) -> None:
+        def fill(folder: Path) -> None:
+            found = {source: realign(learner, self._unaligned(source)) for source in _REALIGNED}
+            (folder / "words.pickle").write_bytes(pickle.dumps(found))
+
+        file = cached_folder(f"{self.folder.name}/{stage}", fill) / "words.pickle"
+        found: dict[str, list[list[Spoken] | None]] = pickle.loads(file.read_bytes())
+        recordings: list[Recording] = [one for one in self._first if one.source not in _REALIGNED]
+        for source in _REALIGNED:
+            pairs = zip(self._unaligned(source), found[source], strict=True)
+            recordings += [recording._replace(words=words) for recording, words in pairs if words]
+        self.recordings = recordings

@@ -8,7 +8,7 @@ from scipy import fft
 from keta_host.model import SAMPLE_RATE
 
 BACKGROUND_SAMPLES = 6 * SAMPLE_RATE
-ECHO_SAMPLES = 7000
+ECHO_SAMPLES = 14400
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:
@@ -78,8 +78,34 @@ def _beep(rng: Generator) -> np.ndarray:
     return _tone(rng, log_uniform(rng, 150, 3000) * np.exp(glide * time)) * np.exp(-time * rng.uniform(0, 6))
 
 
-def event(rng: Generator) -> np.ndarray:
-    return _unit((_knock, _cough, _cough, _breath, _beep)[rng.integers(5)](rng))
+def _excerpt(rng: Generator, recording: np.ndarray) -> np.ndarray:
+    """Up to 1.5 s around a loud moment, at another speed."""
+    power = recording[: len(recording) // 800 * 800].reshape(-1, 800).var(axis=1) + 1e-9
+    length = int(log_uniform(rng, 0.25, 1.5) * SAMPLE_RATE)
+    start = max(800 * int(rng.choice(len(power), p=power / power.sum())) - int(rng.integers(length // 2)), 0)
+    piece = soxr.resample(recording[start : start + length].astype(np.float32), log_uniform(rng, 0.7, 1.4), 1, "LQ")
+    ramp = np.arange(len(piece))
+    return (piece - piece.mean()) * np.minimum(np.minimum(ramp / 80, ramp[::-1] / 800), 1)
+
+
+def event(rng: Generator, everyday: list[np.ndarray]) -> np.ndarray:
+    if rng.random() < 0.4:
+        return _unit(_excerpt(rng, everyday[rng.integers(len(everyday))]))
+    return _unit((_knock, _knock, _cough, _breath, _beep, _beep)[rng.integers(6)](rng))
+
+
+def hum(rng: Generator) -> np.ndarray:
+    """Mains hum or buzz."""
+    return _tone(rng, np.full(BACKGROUND_SAMPLES, rng.choice([50.0, 60.0, 100.0, 120.0])))
+
+
+def talker(rng: Generator, speech: list[np.ndarray]) -> np.ndarray:
+    """Someone else, or a radio, talking on and on."""
+    talk = np.concatenate([_unit(speech[index]) for index in rng.integers(len(speech), size=3)])
+    talk = np.resize(np.roll(talk, rng.integers(len(talk))), BACKGROUND_SAMPLES)
+    if rng.random() < 0.5:
+        talk = fft.irfft(fft.rfft(talk) * fft.rfft(echo(rng), BACKGROUND_SAMPLES))
+    return _coloured(rng, talk, rng.uniform(-2, 1), rng.uniform(0, 3))
 
 
 def _music(rng: Generator) -> np.ndarray:
@@ -94,9 +120,9 @@ def _music(rng: Generator) -> np.ndarray:
 
 def _machine(rng: Generator) -> np.ndarray:
     drift = rng.choice([0, 0.01, 0.15]) * wander(rng, BACKGROUND_SAMPLES, 6)
-    hum = _tone(rng, log_uniform(rng, 45, 900) * np.exp(drift))
+    drone = _tone(rng, log_uniform(rng, 45, 900) * np.exp(drift))
     beat = 1 + rng.uniform(0, 0.8) * np.sin(2 * np.pi * log_uniform(rng, 1, 30) * _seconds(BACKGROUND_SAMPLES))
-    return hum + log_uniform(rng, 0.1, 3) * beat * _hiss(rng, BACKGROUND_SAMPLES)
+    return drone + log_uniform(rng, 0.1, 3) * beat * _hiss(rng, BACKGROUND_SAMPLES)
 
 
 def _clatter(rng: Generator) -> np.ndarray:
@@ -129,17 +155,21 @@ def _replayed(rng: Generator, recording: np.ndarray) -> np.ndarray:
     return _coloured(rng, faster, rng.uniform(-2, 2), rng.uniform(0, 5))
 
 
-def background(rng: Generator, noises: list[np.ndarray], speech: list[np.ndarray]) -> np.ndarray:
+def background(
+    rng: Generator, noises: list[np.ndarray], everyday: list[np.ndarray], speech: list[np.ndarray]
+) -> np.ndarray:
     """Of unit power, most of it in the band of speech."""
     kind = rng.random()
-    if kind < 0.3:
-        samples = _replayed(rng, noises[rng.integers(len(noises))])
-    elif kind < 0.44:
+    if kind < 0.4:
+        recordings = noises if kind < 0.2 else everyday
+        samples = _replayed(rng, recordings[rng.integers(len(recordings))])
+        samples += 0.02 * _hiss(rng, BACKGROUND_SAMPLES)  # many clips end in digital silence
+    elif kind < 0.51:
         samples = _babble(rng, speech)
-    elif kind < 0.6:
+    elif kind < 0.66:
         samples = _hiss(rng, BACKGROUND_SAMPLES)
     else:
-        samples = (_gusts, _gusts, _machine, _clatter, _music)[rng.integers(5)](rng)
+        samples = (_gusts, _gusts, _machine, _clatter, _music, _music)[rng.integers(6)](rng)
     spectrum = fft.rfft(samples)
     spectrum[: 80 * BACKGROUND_SAMPLES // SAMPLE_RATE] = 0
     return _unit(fft.irfft(spectrum))
@@ -147,11 +177,11 @@ def background(rng: Generator, noises: list[np.ndarray], speech: list[np.ndarray
 
 def echo(rng: Generator) -> np.ndarray:
     """A room's impulse response: the direct sound, a few reflections, and a tail whose highs die first."""
-    time, lasting = _seconds(ECHO_SAMPLES), log_uniform(rng, 0.12, 0.8)  # seconds to fall 60 dB
+    time, lasting = _seconds(ECHO_SAMPLES), log_uniform(rng, 0.2, 1.1)  # seconds to fall 60 dB
     lows, highs = (_coloured(rng, rng.standard_normal(ECHO_SAMPLES), slope, 1) for slope in (-3, 0))
-    response = lows * 1000 ** (-time / lasting) + highs * 1000 ** (-time / (0.6 * lasting))
+    response = rng.random() * lows * 1000 ** (-time / lasting) + highs * 1000 ** (-time / rng.uniform(0.5, 1) / lasting)
     response[:40] = 0
     response[rng.integers(10, 400, 5)] += rng.normal(0, 8, 5)
-    response *= 10 ** (-rng.uniform(-3, 14) / 20) / np.linalg.norm(response)
+    response *= 10 ** (-rng.uniform(-10, 11) / 20) / np.linalg.norm(response)
     response[0] = 1
     return (response / np.linalg.norm(response)).astype(np.float32)

@@ -22,9 +22,8 @@ _VARIANTS = (
 )
 _FLITE_VOICES = ("kal16", "awb", "rms", "slt")
 _PIPER_VOICES = {  # with each one's share: the last is slow to run
-    "en/en_US/ljspeech/medium/en_US-ljspeech-medium": 0.4,
-    "en/en_US/john/medium/en_US-john-medium": 0.45,
-    "en/en_GB/cori/high/en_GB-cori-high": 0.15,
+    "en/en_US/ljspeech/medium/en_US-ljspeech-medium": 0.8,
+    "en/en_GB/cori/high/en_GB-cori-high": 0.2,
 }
 
 

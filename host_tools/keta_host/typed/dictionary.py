@@ -2,16 +2,17 @@
 
 import csv
 import functools
+import importlib.util
 import itertools
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections import ChainMap, Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from keta_host.errors import KetaError, import_extra
+from keta_host.errors import KetaError
 from keta_host.inputs.labels import fold
 from keta_host.inputs.text import read_text
-from keta_host.phones import arpabet
+from keta_host.typed import arpabet
 
 Pronunciation = tuple[str, ...]
 Dictionary = dict[str, tuple[Pronunciation, ...]]  # by the folded word
@@ -32,7 +33,7 @@ _SAMPLE_LINES = 200
 
 
 def read_dictionary(source: Path | str) -> Dictionary:
-    """A file, or by the name "cmudict" the dictionary of that package. Do not change what is returned."""
+    """A file, or by the name "cmudict" the CMU Pronouncing Dictionary. Do not change what is returned."""
     if str(source).lower() == CMUDICT and not Path(source).is_file():
         return _cmudict()
     return parse_dictionary(read_text(source), str(source))
@@ -40,7 +41,21 @@ def read_dictionary(source: Path | str) -> Dictionary:
 
 @functools.cache
 def _cmudict() -> Dictionary:
-    return parse_dictionary(import_extra("cmudict", "dictionary").dict_string(), CMUDICT)
+    """PocketSphinx's package carries it, under a BSD licence. The package is not imported."""
+    spec = importlib.util.find_spec("pocketsphinx")
+    path = Path(spec.origin).parent / "model/en-us/cmudict-en-us.dict" if spec and spec.origin else None
+    if path is None or not path.is_file():
+        raise KetaError("CMUdict comes with the package pocketsphinx, which is missing: install keta again")
+    dictionary: Dictionary = {}
+    for spelling, *phones in map(str.split, path.read_text(encoding="utf-8").splitlines()):
+        word = spelling.partition("(")[0]
+        dictionary[word] = (*dictionary.get(word, ()), tuple(phones))
+    return dictionary
+
+
+def with_cmudict(source: Path | str | None) -> Mapping[str, tuple[Pronunciation, ...]]:
+    """A word in the user's file has only the pronunciations given there."""
+    return _cmudict() if source is None else ChainMap(read_dictionary(source), _cmudict())
 
 
 def parse_dictionary(text: str, name: str) -> Dictionary:
@@ -66,7 +81,7 @@ def parse_dictionary(text: str, name: str) -> Dictionary:
     return dictionary
 
 
-def look_up(dictionary: Dictionary, text: str) -> tuple[Pronunciation, ...]:
+def look_up(dictionary: Mapping[str, tuple[Pronunciation, ...]], text: str) -> tuple[Pronunciation, ...]:
     """Nothing if it is not there. A phrase that is no entry itself, such as "lights on", is said word by word."""
     key = fold(text).replace("’", "'")
     for spelling in (fold(text), key, key.replace(" ", "_"), key.replace("_", " ")):

@@ -1,0 +1,37 @@
+"""An utterance is what one voice says at one level. Fainter talk is a gap, and a louder voice begins another."""
+
+from collections import deque
+
+from keta_host.model import Settings
+from keta_host.reference.costs import FrameCosts
+from keta_host.reference.loudness import CLIPPED
+
+LAG = 16  # frames that a word may take to reach its full level
+_HELD = 3  # frames that a level must last, so that a click does not count
+
+
+class Voice:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.start()
+
+    def start(self) -> None:
+        self._level = 0  # the greatest so far of what sounded like the model's words
+        self._latest = deque([(0, 0)] * _HELD, _HELD)
+        self._speech = deque([0] * LAG, LAG)  # the greatest of any speech, as it stood after each recent frame
+        self.is_nearer = False
+
+    def step(self, costs: FrameCosts) -> FrameCosts:
+        """The costs, with a gap made cheaper as far as all the sound nearby lies under the voice."""
+        settings, level = self._settings, costs.level % CLIPPED
+        self._latest.append((level * (not costs.silent), level * costs.wordlike))
+        speech, words = map(min, zip(*self._latest, strict=True))
+        earlier = self._speech[0]
+        self.is_nearer = earlier > 0 and words >= earlier + settings.nearer
+        self._speech.append(max(self._speech[-1], speech))
+        self._level = max(self._level, words)
+        discount = (self._level - costs.nearby - settings.far) * settings.far_slope
+        if discount <= 0:
+            return costs
+        gap = max(costs.gap - discount, 0)
+        return costs._replace(gap=gap, least=min(costs.least, gap), silent=costs.sound <= discount)
