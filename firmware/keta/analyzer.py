@@ -1,13 +1,11 @@
 """Samples, in blocks of any size, to a ring of the latest frames' vectors."""
 
-from array import array
-
 from keta import kernels
-from keta.compat import const
+from keta.container import half
 from keta.errors import KetaError
-from keta.frontend import FrontEnd
+from keta.frontend import SPAN_FULL, SPAN_KEPT, FrontEnd
 from keta.model import Model
-from keta.transform import Transform
+from keta.transform import RECENT, Transform
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,10 +13,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 HOP = 320
-_RECENT = const(17)  # frames: the present one, and those before it that may be asked for
-_FULL = const(2 * 513)  # bytes: the window's 512 samples, and one before for pre-emphasis
-_KEPT = const(_FULL - 2 * 320)
 _BYTES = (bytes, bytearray)
+_length = len  # a global is found sooner than a built-in
 
 
 def _item_size(samples: "Any") -> int:
@@ -39,71 +35,77 @@ class Analyzer:
 
     def __init__(self, model: Model, on_frame: "Callable[[int], None]") -> None:
         self._on_frame = on_frame
-        self._look_ahead, self._features_at, self.size = model.look_ahead, model.transform_size, model.vector_size
-        self.stride = self.size + 4
-        self._span = bytearray(_FULL)
-        self._take = array("i", (0, 0, 0))  # the first is how much of the span is filled
-        self._slide = array("i", (0, _FULL - _KEPT, _KEPT))
-        self._known: Any = array("h")
+        self._look_ahead, self.size = model.look_ahead, model.vector_size
+        self.stride, self._feature_stride = self.size + 4, model.feature_size + 4
+        self._known: Any = bytearray()
         self._known_before = self._known
         self.front_end = FrontEnd(model)
+        self._span = getattr(self.front_end, "span", None) or bytearray(SPAN_FULL)  # an overlay has none
+        self._fill = kernels.fill
         self.transform = Transform(model) if model.layers else None
-        self._ring = _RECENT + (self.transform.reach if self.transform else 0)
-        self.vectors = bytearray(self._ring * self.stride)
+        # The buffer begins with a ring of features. With no transform, those are the vectors.
+        self._ring, self._activity_at = self.transform.frames if self.transform else RECENT, model.feature_size
+        self._vectors_at = self._ring * self._feature_stride if self.transform else 0
+        self.vectors = bytearray(self._vectors_at + RECENT * self.stride)
         self.start()
 
     def start(self) -> None:
-        self._take[0] = _KEPT
+        self._span[1], self._span[0] = divmod(SPAN_KEPT, 256)
         self._frames = 0
         self.front_end.start()
-        self._restart_transform()
+        if self.transform:
+            self.transform.start()
 
     def offset(self, frame: int) -> int:
         """Where the present frame, or one of the 16 before it, lies in `vectors`."""
-        if self.transform and not self._first <= frame < self._heard - self._look_ahead:
-            self._transform_to(frame)
-        return frame % self._ring * self.stride
+        transform = self.transform
+        if transform is not None and (frame == transform.end or transform.seek(frame)):
+            transform.end = frame + 1
+            return transform.step(transform.plan, transform.weights, self.vectors)
+        return frame % RECENT * self.stride + self._vectors_at
 
     def activity(self, frame: int) -> int:
-        return self.vectors[frame % self._ring * self.stride + self.size]
+        return self.vectors[frame % self._ring * self._feature_stride + self._activity_at]
 
     def level(self, frame: int) -> int:
         """In steps of about 1 dB, plus 128 if the samples clip."""
-        return self.vectors[frame % self._ring * self.stride + self.size + 1]
+        return self.vectors[frame % self._ring * self._feature_stride + self._activity_at + 1]
 
     def vector(self, frame: int) -> bytes:
-        """A copy of a recent frame's vector. Within the look-ahead, only its features are known."""
-        start = self.offset(frame) if frame + self._look_ahead < self._frames else frame % self._ring * self.stride
-        return bytes(self.vectors[start : start + self.size])
+        """A copy of a recent frame's vector. Within the look-ahead, zeros stand for the transform's output."""
+        if frame + self._look_ahead < self._frames:
+            start, size = self.offset(frame), self.size
+        else:
+            start, size = frame % self._ring * self._feature_stride, self._activity_at
+        return bytes(self.size - size) + self.vectors[start : start + size]
 
     def feed(self, samples: "Any", count: "int | None" = None) -> None:
-        left = 2 * len(samples) if samples is self._known else self._bytes_in(samples)
+        """Each name looked up here costs an RP2040 some hundreds of cycles a frame, and each call some thousands."""
+        given = _length(samples) << 1 if samples is self._known else self._bytes_in(samples)
         if count is not None:
-            if not 0 <= 2 * count <= left:
-                raise KetaError("the count is %d, but the buffer holds %d samples" % (count, left // 2))
-            left = 2 * count
-        take = self._take
-        take[1] = 0
-        while left:
-            size = _FULL - take[0]
-            if left < size:
-                size = left
-            take[2] = size
-            kernels.copy(take, self._span, samples)
-            take[0] += size
-            take[1] += size
-            left -= size
-            if take[0] == _FULL:
-                take[0] = _KEPT
-                self._frame()
+            if not 0 <= count << 1 <= given:
+                raise KetaError("the count is %d, but the buffer holds %d samples" % (count, given // 2))
+            given = count << 1
+        taken = 0
+        while taken < given:
+            taken = self._fill(self._span, samples, taken, given)
+            if not taken:
+                return
+            count = self._frames
+            self._frames = count + 1
+            self.front_end.step(self._span, self.vectors, count % self._ring * self._feature_stride)
+            count -= self._look_ahead
+            if count >= 0:
+                self._on_frame(count)
 
     def finish(self) -> None:
         """Hold the last sample until every frame with any audio in it is out, then start afresh."""
-        filled = self._take[0] & -2
-        if self._frames or filled > _KEPT:
-            held = bytes(self._span[filled - 2 : filled]) * HOP
-            self._take[0] = filled
-            self.feed(held, (_KEPT - filled) // 2 % HOP)
+        span = self._span
+        span[0] &= 254
+        filled = half(span, 0)
+        if self._frames or filled > SPAN_KEPT:
+            held = bytes(span[filled - 2 : filled]) * HOP
+            self.feed(held, (SPAN_KEPT - filled) // 2 % HOP)
             for _ in range(self._look_ahead):
                 self.feed(held)
         self.start()
@@ -116,40 +118,3 @@ class Analyzer:
             return len(samples)
         self._known_before, self._known = self._known, samples
         return 2 * len(samples)
-
-    def _frame(self) -> None:
-        frame = self._frames
-        if not frame:
-            self._hold_first_sample()
-        self._frames = frame + 1
-        self.front_end.step(self._span, self.vectors, frame % self._ring * self.stride + self._features_at)
-        kernels.copy(self._slide, self._span, self._span)
-        frame -= self._look_ahead
-        if frame >= 0:
-            self._on_frame(frame)
-
-    def _restart_transform(self) -> None:
-        self._first = self._heard = 0
-        if self.transform:
-            self.transform.start()
-
-    def _transform_to(self, frame: int) -> None:
-        if frame < self._first:
-            self._restart_transform()
-        last = frame + self._look_ahead
-        if self._heard != last:
-            self._first = frame
-            self._heard = max(self._heard, last - self._ring + _RECENT)
-        while self._heard <= last:
-            self._hear(frame, last - self._heard)
-
-    def _hear(self, frame: int, early: int) -> None:
-        source = self._heard % self._ring * self.stride + self._features_at
-        self.transform.step(self.vectors, source, frame % self._ring * self.stride, early)  # type: ignore[union-attr]
-        self._heard += 1
-
-    def _hold_first_sample(self) -> None:
-        """It stands for the time before the audio began."""
-        span = self._span
-        for index in range(_KEPT):
-            span[index] = span[_KEPT + (index & 1)]

@@ -1,4 +1,4 @@
-"""The front end: a span of samples to features, and to activity above the room's level."""
+"""The front end: a span of samples to features, to activity above the room's level, and to loudness."""
 
 from array import array
 
@@ -6,10 +6,8 @@ from keta import kernels
 from keta.compat import const
 from keta.model import Model
 
-# Indices into the front end's control array.
-_GAIN = const(4)
-_PEAK = const(5)
-_LAST_MEAN = const(6)
+SPAN_FULL = const(1028)  # bytes
+SPAN_KEPT = const(388)  # of those, from one frame to the next
 
 
 def _bands(edges: "tuple[int, ...]") -> array:
@@ -25,24 +23,14 @@ def _bands(edges: "tuple[int, ...]") -> array:
 
 
 class FrontEnd:
+    """`step(span, vectors, offset)` writes a full span's features there, and then a byte of activity and one of level.
+
+    The span is 16-bit values: how many of its bytes are filled, a sample for pre-emphasis, and the window's 512. The
+    byte after it is set until the audio's first frame. The rest of its buffer is the back end's.
+    """
+
     def __init__(self, model: Model) -> None:
-        arrays = kernels.prepare_spectrum(_bands(model.edges))
-        self._shape, self._turns, self._bands, self._points, self._bins, self._sums = arrays
-        self._pre_emphasis, self._level_at = model.pre_emphasis, model.feature_size + 1
-        # The last mean is -1 at the start. Then come the room's level in each channel, and scratch for its own.
-        self._control = array("i", [model.channels, model.logarithmic, model.depth, model.decay, 0, 0, -1])
-        self._control.extend(array("i", range(2 * model.channels)))
+        self.span, self.step = kernels.prepare_front_end(model, _bands(model.edges))
 
     def start(self) -> None:
-        self._control[_PEAK] = 0
-        self._control[_LAST_MEAN] = -1
-
-    def step(self, span: bytearray, vectors: bytearray, offset: int) -> None:
-        """Write the features at this offset, and the activity and the level in the two bytes after them."""
-        points = self._points
-        self._control[_GAIN] = kernels.window(span, self._shape, points, self._pre_emphasis)
-        kernels.fft(points, self._turns)
-        kernels.magnitudes(points, self._turns, self._bins)
-        kernels.filterbank(self._bands, self._bins, self._sums)
-        kernels.features(self._control, self._sums, vectors, offset)
-        vectors[offset + self._level_at] = kernels.loudness(span)
+        self.span[SPAN_FULL] = 1

@@ -1,65 +1,60 @@
-"""The learned transform: one kernel call a layer, over activations that all lie in one buffer."""
-
-from array import array
+"""The learned transform. It hears a fixed span of frames, so it runs only for those whose vectors are wanted."""
 
 from keta import kernels
-from keta.container import new_buffer
+from keta.compat import const
 from keta.model import Model
 
-# The buffer starts with the kernels' scratch, then the input, then a depthwise layer's or the head's output.
-_INPUT, _MIXED, _HISTORIES = 256, 320, 448
+RECENT = const(17)  # frames whose vectors may be asked for: the present one, and those before it
+# Indices into the plan. The kernel moves these on: the offsets of the next features to hear, of the frame's own
+# features and of its vector; how many more frames it must hear after those; and how many bytes of its memory to clear.
+_PLAN_SOURCE = const(0)
+_PLAN_OWN = const(1)
+_PLAN_TARGET = const(2)
+_PLAN_EARLY = const(3)
+_PLAN_FRESH = const(4)
+# The offsets at which the ring of vectors begins and ends.
+_PLAN_VECTORS = const(5)
+_PLAN_END = const(6)
 
 
 class Transform:
-    """A block's history has the newest frame first. The layer before writes there, and `depthwise` moves it on."""
+    """Works on a buffer that has a ring of `frames` frames' features, and then one of RECENT vectors.
+
+    `step(plan, weights, buffer)` makes the vector of frame `end`, and returns its offset. The caller moves `end` on.
+    """
 
     def __init__(self, model: Model) -> None:
-        self._weights = model.sections[b"XFRM"]
-        # A layer's control: offset of its biases, outputs, inputs or taps, shift, offsets of its input and output;
-        # and the offset of the residual (0 for none), or for a depthwise layer the dilation.
-        controls = []
-        source, residual, end = _INPUT, 0, _HISTORIES
-        for index in range(0, len(model.layers) - 2, 2):
-            controls.append(array("i", model.layers[index][:4] + (source, end, residual)))
-            offset, width, taps, shift, dilation, delay = model.layers[index + 1]
-            controls.append(array("i", (offset, width, taps, shift, end, _MIXED, dilation)))
-            source, residual = _MIXED, end + (delay + 1) * width
-            end += ((taps - 1) * dilation + 2) * width
-        controls.append(array("i", model.layers[-2][:4] + (source, end, residual)))
-        controls.append(array("i", model.layers[-1][:4] + (end, _MIXED, 0)))
-        end += model.layers[-2][1]
-        self._memory = new_buffer(end)
-        self._layers = []
-        for index, control in enumerate(controls):
-            is_depthwise = index % 2 == 1 and index + 1 < len(controls)
-            prepared = kernels.prepare_layer(self._weights, self._memory, control, is_depthwise)
-            self._layers.append((kernels.depthwise if is_depthwise else kernels.pointwise, prepared))
-        # For each layer, how many frames back its output can still reach the result. A depthwise layer also moves the
-        # history, so it runs whenever the layer before it does.
-        self.reach = reach = sum((layer[2] - 1) * layer[4] for layer in model.layers[1:-1:2])
-        self._reaches = [reach]
-        for layer in model.layers[1:-1:2]:
-            self._reaches += [reach, reach - (layer[2] - 1) * layer[4]]
-            reach = self._reaches[-1]
-        self._reaches.append(0)
-        self._fetch = array("i", (_INPUT, 0, model.feature_size))
-        self._scale = array("i", (_MIXED, model.transform_size, model.radius))
+        kernels.need("layers")
+        reaches = [0, 0]  # for each pointwise layer, how many frames later its output still counts
+        for _, _, taps, _, dilation, _ in reversed(model.layers[1:-1:2]):
+            reaches.insert(0, reaches[0] + (taps - 1) * dilation)
+        self.frames, self._look_ahead = RECENT + reaches[0], model.look_ahead
+        self.step, self.weights = kernels.transform, model.sections[b"XFRM"]
+        self.plan, self._memory = kernels.prepare_transform(model, reaches)
+        self.plan[_PLAN_VECTORS] = self.frames * (model.feature_size + 4)
+        self.plan[_PLAN_END] = self.plan[_PLAN_VECTORS] + RECENT * (model.vector_size + 4)
+        self.start()
 
     def start(self) -> None:
-        for index in range(len(self._memory)):
-            self._memory[index] = 0
+        self._first = self.end = -1
 
-    def step(self, vectors: bytearray, source: int, target: int, early: int = 0) -> None:
-        """From the features at one offset to the output at another, unless they are `early` frames before the last."""
-        self._fetch[1] = source
-        kernels.copy(self._fetch, self._memory, vectors)
-        self._run_layers(early)
-        if not early:
-            kernels.to_radius(self._scale, self._memory, vectors, target)
+    def seek(self, frame: int) -> bool:
+        """Make the next step give this frame's vector, just as if no frame were skipped. False if it is there."""
+        if self._first <= frame < self.end:
+            return False
+        plan, last = self.plan, frame + self._look_ahead
+        source = last + RECENT - self.frames
+        if 0 <= self.end < frame:
+            source = max(source, self.end + self._look_ahead)
+        elif source <= 0:  # before the audio began, every layer's past is zero
+            source, plan[_PLAN_FRESH] = 0, 2 * len(self._memory)
+        self._first, plan[_PLAN_EARLY] = frame, last - source
+        self._aim(source, frame)
+        return True
 
-    def _run_layers(self, early: int) -> None:
-        index = 0
-        while index < len(self._layers) and early <= self._reaches[index]:
-            kernel, control = self._layers[index]
-            kernel(self._weights, self._memory, control)
-            index += 1
+    def _aim(self, source: int, frame: int) -> None:
+        plan = self.plan
+        stride = plan[_PLAN_VECTORS] // self.frames
+        plan[_PLAN_SOURCE] = source % self.frames * stride
+        plan[_PLAN_OWN] = frame % self.frames * stride
+        plan[_PLAN_TARGET] = frame % RECENT * (plan[_PLAN_END] - plan[_PLAN_VECTORS]) // RECENT + plan[_PLAN_VECTORS]

@@ -1,6 +1,7 @@
 """The firmware with every Thumb kernel in place, on an emulated CPU, against the reference."""
 
 import importlib
+import json
 
 import numpy as np
 import pytest
@@ -9,10 +10,21 @@ from keta import kernels
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.model import load_model
+from support.analysis_cases import analysis_case, expected_answers
+from support.ask_analyzer import ask
 from support.firmware import assert_same_trace, parse_trace, reference_trace, write_case
 from support.models import babble, random_model
 from support.thumb import thumb_kernels
 from support.trace_firmware import trace
+
+STAGES = (*kernels._STAGES, "layers", "rival", "rows")
+
+
+def install(thumb, monkeypatch):
+    for stage in STAGES:
+        kernels.need(stage)  # or it would later replace them
+    for name, kernel in thumb.items():
+        monkeypatch.setattr(kernels, name, kernel, raising=False)
 
 
 @pytest.fixture(scope="module")
@@ -22,8 +34,7 @@ def thumb():
 
 @pytest.fixture
 def check(thumb, monkeypatch, tmp_path, capsys):
-    for name, kernel in thumb.items():
-        monkeypatch.setattr(kernels, name, kernel, raising=False)
+    install(thumb, monkeypatch)
 
     def compare(model, samples, blocks):
         trace(*write_case(tmp_path, model, samples), blocks)
@@ -33,7 +44,7 @@ def check(thumb, monkeypatch, tmp_path, capsys):
 
 
 def test_every_stage_is_assembled(thumb):
-    modules = [importlib.import_module(f"keta.kernels.viper.{stage}") for stage in (*kernels._STAGES, "microphone")]
+    modules = [importlib.import_module(f"keta.kernels.viper.{stage}") for stage in (*STAGES, "microphone")]
     assert set(thumb) == {name for module in modules for name in module.KERNELS}
 
 
@@ -48,3 +59,17 @@ def test_speech_and_extremes(check):
     squares = [np.where(np.arange(1000) // period % 2, 32767, -32768) for period in (1, 2, 3, 16, 256)]
     pieces = [read_audio(bundled("templates/demo/4027.wav")), *squares, np.zeros(1000), np.full(1000, -32768)]
     check(load_model(), np.concatenate(pieces).astype(np.int16), [640])
+
+
+@pytest.mark.parametrize("seed", range(20, 28))
+def test_vectors_on_demand(thumb, monkeypatch, tmp_path, capsys, seed):
+    install(thumb, monkeypatch)
+    model, samples, requests = analysis_case(np.random.default_rng(seed), 150)
+    ask(*write_case(tmp_path, model, samples), requests)
+    assert list(map(json.loads, capsys.readouterr().out.splitlines())) == expected_answers(model, samples, requests)
+
+
+def test_no_access_is_unaligned(check, monkeypatch):
+    install(thumb_kernels(aligned=True), monkeypatch)
+    samples = babble(np.random.default_rng(0), 12)
+    check(load_model(), samples, [1, 640, 3, 50, 334, 700])

@@ -1,58 +1,61 @@
 """The Thumb kernels, assembled by mpy-cross and run on unicorn's Cortex-M0, as functions that CPython can call."""
 
-import io
-import re
+import ast
+import ctypes
+import struct
 
-from unicorn import UC_ARCH_ARM, UC_MODE_MCLASS, UC_MODE_THUMB, Uc, arm_const
+from unicorn import (
+    UC_ARCH_ARM,
+    UC_HOOK_MEM_READ,
+    UC_HOOK_MEM_WRITE,
+    UC_MODE_MCLASS,
+    UC_MODE_THUMB,
+    UC_PROT_READ,
+    Uc,
+    arm_const,
+)
 
 from keta_host.board.firmware import compile_module
 from keta_host.files import firmware_folder
+from support.mpy import functions
 
-CODE, STACK, BUFFERS, REGION = 0x10000, 0x30000, 0x1000000, 0x80000
+CODE, STACK, BUFFERS, REGION, KEPT = 0x10000, 0x30000, 0x1000000, 0x80000, 0x2000000
 REGISTERS = [getattr(arm_const, f"UC_ARM_REG_R{number}") for number in range(12)]
 
 
-def machine_code(mpy):
-    """The code of each function in a .mpy file whose only constants are strings and tuples."""
-    file = io.BytesIO(mpy[4:])
+class Kept:
+    """Memory that every kernel can read, for the sections whose addresses `index_rows` keeps."""
 
-    def number():
-        value, byte = 0, 0x80
-        while byte & 0x80:
-            byte = file.read(1)[0]
-            value = value << 7 | byte & 0x7F
-        return value
+    def __init__(self):
+        self.memory, self._used = ctypes.create_string_buffer(4 << 20), 0
 
-    def skip_constant():
-        kind, size = number(), number()
-        if kind == 10:
-            for _ in range(size):
-                skip_constant()
-        else:
-            file.read(size + 1)
+    def keeping(self, index_rows):
+        def kernel(section, rows, at):
+            end = index_rows(section, rows, at)
+            ctypes.memmove(ctypes.addressof(self.memory) + self._used, bytes(section), len(section))
+            struct.pack_into("<I", rows, at, KEPT + self._used)
+            self._used += len(section) + 3 & -4
+            return end
 
-    names, constants = number(), number()
-    for _ in range(names):
-        if not (size := number()) & 1:
-            file.read((size >> 1) + 1)
-    for _ in range(constants):
-        skip_constant()
-    file.read(number() >> 3)  # the module's own bytecode
-    for _ in range(number()):
-        yield file.read(number() >> 3)
-        for _ in ("flags", "arguments", "types"):
-            number()
+        return kernel
 
 
-def emulated(code):
+def _require_alignment(cpu, access, address, size, value, data):
+    assert address % size == 0, "unicorn allows this unaligned access, but a Cortex-M0+ does not"
+
+
+def emulated(code, kept, aligned):
     """Each buffer ends where mapped memory does, so a kernel that passes its end faults."""
     cpu = Uc(UC_ARCH_ARM, UC_MODE_THUMB | UC_MODE_MCLASS)
     cpu.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M0)
     cpu.mem_map(CODE, 0x2000)
     cpu.mem_map(STACK - 0x1000, 0x1000)
+    cpu.mem_map_ptr(KEPT, len(kept.memory), UC_PROT_READ, kept.memory)
     cpu.mem_write(CODE, code)
     for place in range(4):
         cpu.mem_map(BUFFERS + 2 * place * REGION, REGION)
+    if aligned:
+        cpu.hook_add(UC_HOOK_MEM_READ | UC_HOOK_MEM_WRITE, _require_alignment)
 
     def kernel(*arguments):
         buffers, values = {}, []
@@ -78,10 +81,17 @@ def emulated(code):
     return kernel
 
 
-def thumb_kernels():
-    kernels = {}
+def thumb_kernels(aligned=False):
+    """With `aligned`, which is slow, each access is checked for its alignment."""
+    kernels, kept = {}, Kept()
     for path in (firmware_folder() / "kernels/thumb").glob("[a-z]*.py"):
-        names = re.findall(r"^def (\w+)", path.read_text(), re.MULTILINE)
-        codes = machine_code(compile_module(path.name, path.read_bytes(), "armv6m"))
-        kernels |= dict(zip(names, map(emulated, codes), strict=True))
+        tree, names = ast.parse(path.read_text()), {"const": int}
+        defined = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
+        for node, code in zip(defined, functions(compile_module(path.name, path.read_bytes(), "armv6m")), strict=True):
+            if node.decorator_list:
+                kernel = emulated(code, kept, aligned)
+                names[node.name] = kept.keeping(kernel) if node.name == "index_rows" else kernel
+        tree.body = [node for node in tree.body if "micropython" not in ast.unparse(node).partition("\n")[0]]
+        exec(compile(tree, path, "exec"), names)
+        kernels |= {name: names[name] for name in names["KERNELS"]}
     return kernels

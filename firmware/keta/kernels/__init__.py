@@ -13,28 +13,47 @@ if TYPE_CHECKING:
     def __getattr__(name: str) -> Any: ...
 
 
-_STAGES = ("spectrum", "features", "layers", "distances", "words", "rival", "sentences")
+_STAGES = ("frontend", "distances", "words", "sentences")
 # Seldom-run loops, for which viper is fast enough on every chip.
 _VIPER_ONLY = ("upkeep", "buffers")
+_loaded: "list[str]" = []
 backend = ""
 
 
 def select(name: str) -> None:
     """Use the "thumb", "viper" or "ulab" kernels from now on. Make recognisers after this, not before."""
     global backend
-    for stage in _STAGES + (() if name == "ulab" else _VIPER_ONLY):
+    stages = _STAGES + (() if name == "ulab" else _VIPER_ONLY)
+    for stage in stages:
         _load(name, stage)
+    _loaded[:] = list(stages)
     backend = name
 
 
 def need(stage: str) -> None:
     """Load the kernels of a stage that not every model uses."""
-    _load(backend, stage)
+    if stage not in _loaded:
+        _load(backend, stage)
+        _loaded.append(stage)
+
+
+def borrow(name: str, stage: str) -> "Any":
+    """A back end's module, of which only what the caller keeps stays in memory."""
+    package = "keta.kernels." + name
+    module = __import__(package + "." + stage, None, None, ("KERNELS",))
+    if sys.implementation.name == "micropython":
+        del sys.modules[module.__name__]
+        delattr(sys.modules[package], stage)
+    return module
 
 
 def _load(name: str, stage: str) -> None:
     try:
-        module = __import__("keta.kernels.%s.%s" % (name, stage), None, None, ("KERNELS",))
+        module = (
+            borrow(name, stage)
+            if name == "thumb"
+            else __import__("keta.kernels.%s.%s" % (name, stage), None, None, ("KERNELS",))
+        )
     except ImportError:
         if name != "thumb":
             raise

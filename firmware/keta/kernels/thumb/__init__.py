@@ -8,5 +8,6 @@ The assembler saves r4 to r7 and lr, so those and r12 are free. Instructions tha
     _LDR, _STRH and the like    index register << 6 | base << 3 | register
     _CMP_HIGH, _ADD_HIGH        any register << 3 | low register
     _ADD_TO_HIGH                any register << 3 | high register - 8
-    _REV                        source << 3 | target
+    _LOCAL                      register << 8 | number of the local whose address it gets
+    _REV, _SXTH, _UXTH          source << 3 | target
 """

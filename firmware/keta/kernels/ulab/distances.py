@@ -16,7 +16,11 @@ KERNELS = ("prepare_rows", "distances")
 _WORST = number(511)
 
 
-def prepare_rows(section: bytearray) -> tuple:
+def prepare_rows(*sections: bytearray) -> "list[tuple]":
+    return [_prepared(section) for section in sections]
+
+
+def _prepared(section: bytearray) -> tuple:
     """The size of a row, each block with its biases, and the section that they look into."""
     count, size = half(section, 0), half(section, 1)
     prepared = [
@@ -40,13 +44,18 @@ def _shifted(products: Products, shift: int) -> "Any":
     return totals
 
 
-def distances(rows: "tuple | bytearray", vectors: bytearray, control: array, costs: bytearray) -> int:
-    """Returns the least cost, or 511 if there are no rows. Rows that are seldom used need not be prepared."""
-    size, prepared, _ = rows if isinstance(rows, tuple) else prepare_rows(rows)
+def distances(rows: "list[tuple]", vectors: bytearray, control: array, costs: bytearray) -> int:
+    for index in range(1, len(rows)):
+        control[3 + index] = _distances(rows[index], vectors, control, None)
+    return _distances(rows[0], vectors, control, costs)
+
+
+def _distances(rows: tuple, vectors: bytearray, control: array, costs: "bytearray | None") -> int:
+    size, prepared, _ = rows
     least, end = 511, 0
     if not prepared:
         return least
-    offset, shift, squared = control
+    offset, shift, squared = control[:3]
     vector = view(vectors, np.uint8, size, offset)
     for stored, products, biases in prepared:
         differences = products.fill(vector)
@@ -61,7 +70,8 @@ def distances(rows: "tuple | bytearray", vectors: bytearray, control: array, cos
         totals = _shifted(products, shift)
         totals += biases
         totals[totals > 511] = _WORST
-        start, end = end, end + 2 * len(totals)
-        costs[start:end] = totals.tobytes()
+        if costs is not None:
+            start, end = end, end + 2 * len(totals)
+            costs[start:end] = totals.tobytes()
         least = min(least, np.min(totals, axis=0))
     return least

@@ -1,7 +1,6 @@
-"""Filterbank sums to features and activity, and the transform's output to its radius."""
+"""Filterbank sums to features and activity."""
 
 from array import array
-from math import sqrt
 
 from ulab import numpy as np
 
@@ -11,7 +10,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-KERNELS = ("features", "to_radius")
 _HALVES = FLOAT_BYTES // 2
 _FRACTION, _BIAS = (3, 127 << 4) if _HALVES == 2 else (0, 1023 << 4)  # of the top half of a single or a double
 _1, _3, _6, _7, _24, _64, _127 = (number(value, np.uint8) for value in (1, 3, 6, 7, 24, 64, 127))
@@ -35,7 +33,7 @@ def _activity(control: array, levels: "Any", floor: int) -> int:
     return min(np.sum(excess, axis=0) >> 1, 255)
 
 
-def _store(values: "Any", vectors: bytearray, offset: int) -> None:
+def store(values: "Any", vectors: bytearray, offset: int) -> None:
     """Whole numbers from 0 up."""
     vectors[offset : offset + len(values)] = np.array(np.minimum(values, _127), dtype=np.uint8).tobytes()
 
@@ -54,20 +52,11 @@ def features(control: array, sums: "Any", vectors: bytearray, offset: int) -> No
     if control[1]:
         shape = np.maximum(levels, max(mean - 128, 0))
         shape -= mean - 128
-        _store(np.right_shift(shape, _1), vectors, offset)
+        store(np.right_shift(shape, _1), vectors, offset)
         vectors[end] = max(127 - ((peak - mean) >> 1), 0)
         vectors[end + 1] = 64 if control[6] < 0 else min(max(64 + ((mean - control[6]) >> 1), 0), 127)
         end += 2
     else:
-        _store(np.floor(sums * (256 / (np.sum(sums) + 256 * channels))), vectors, offset)  # 0 in digital silence
+        store(np.floor(sums * (256 / (np.sum(sums) + 256 * channels))), vectors, offset)  # 0 in digital silence
     vectors[end] = _activity(control, levels, floor)
     control[6] = mean
-
-
-def to_radius(control: array, memory: bytearray, vectors: bytearray, offset: int) -> None:
-    values = view(memory, np.uint8, control[1], control[0]) - 64.0
-    square = int(np.dot(values, values))  # at most 2^18
-    gain = (control[2] << 8) // (int(sqrt(square + 0.5)) + 1)  # the half keeps a rounded root off a whole number
-    values *= gain / 256
-    values += 64.5
-    _store(np.maximum(np.floor(values), 0), vectors, offset)

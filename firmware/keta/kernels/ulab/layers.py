@@ -1,27 +1,30 @@
 """The transform's layers, all in 16 bits. A stored weight is its value plus 128."""
 
-from array import array
+from math import sqrt
 from struct import unpack_from
 
 from ulab import numpy as np
 
+from keta.container import new_buffer
 from keta.kernels.ulab import number, view
+from keta.kernels.ulab.features import store
 from keta.kernels.ulab.products import blocks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-KERNELS = ("prepare_layer", "pointwise", "depthwise")
+KERNELS = ("prepare_transform", "transform")
 _0, _8, _127, _128, _LESS_128 = map(number, (0, 8, 127, 128, -128))
 # In 256ths a sum of products is within 8,128. A bias beyond this saturates any output, and with it nothing wraps.
 _BIAS = 24500
+_MIXED, _HISTORIES = 64, 192  # the memory has the input, then a depthwise layer's or the head's output, then these
 
 
 class Outputs:
     """As many of a layer's outputs as fit one block."""
 
-    def __init__(self, weights: bytearray, memory: bytearray, control: array, block: tuple, residual: int) -> None:
+    def __init__(self, weights: bytearray, memory: bytearray, control: tuple, block: tuple, residual: int) -> None:
         offset, _, _, self._shift, _, target, _ = control
         first, self.weights, self.products = block
         height = len(self.weights)
@@ -50,7 +53,7 @@ class Outputs:
         self._target += np.clip(values, _0, _127)
 
 
-def prepare_layer(weights: bytearray, memory: bytearray, control: array, is_depthwise: bool) -> tuple:
+def _prepare_layer(weights: bytearray, memory: bytearray, control: tuple, is_depthwise: bool) -> tuple:
     """Its blocks and its inputs; for a depthwise layer, which is always one block, also the history's two ends."""
     offset, width, inputs, _, source, _, dilation = control
     folds, residual = (0, 0) if is_depthwise else (1, control[6])
@@ -63,7 +66,7 @@ def prepare_layer(weights: bytearray, memory: bytearray, control: array, is_dept
     return outputs[0], newer.reshape((frames, width))[::dilation].T, memoryview(newer), memoryview(older)
 
 
-def pointwise(weights: bytearray, memory: bytearray, layer: tuple) -> None:
+def _pointwise(layer: tuple) -> None:
     """The weights' 128 comes off the sums, which is cheaper than taking it off each."""
     outputs, inputs = layer
     total = sum(memoryview(inputs))
@@ -77,7 +80,7 @@ def pointwise(weights: bytearray, memory: bytearray, layer: tuple) -> None:
         block.finish(upper, lower)
 
 
-def depthwise(weights: bytearray, memory: bytearray, layer: tuple) -> None:
+def _depthwise(layer: tuple) -> None:
     """Filter each channel over its history, then move the history back by a frame."""
     block, taps, newer, older = layer
     products = block.products.fill(_LESS_128)
@@ -85,3 +88,46 @@ def depthwise(weights: bytearray, memory: bytearray, layer: tuple) -> None:
     products *= taps
     block.finish(*block.products.parts())
     older[:] = newer  # a memmove
+
+
+def prepare_transform(model: "Any", reaches: "list[int]") -> "tuple[list, bytearray]":
+    """A block's history has the newest frame first. The layer before writes there, and `_depthwise` moves it on.
+
+    A layer's control is the offset of its biases, outputs, inputs or taps, shift, offsets of its input and output; and
+    the offset of the residual (0 for none), or for a depthwise layer the dilation.
+    """
+    layers, controls = model.layers, []
+    source, residual, end = 0, 0, _HISTORIES
+    for index in range(0, len(layers) - 2, 2):
+        offset, width, taps, shift, dilation, delay = layers[index + 1]
+        controls += [layers[index][:4] + (source, end, residual), (offset, width, taps, shift, end, _MIXED, dilation)]
+        source, residual = _MIXED, end + (delay + 1) * width
+        end += ((taps - 1) * dilation + 2) * width
+    controls += [layers[-2][:4] + (source, end, residual), layers[-1][:4] + (end, _MIXED, 0)]
+    memory, steps = new_buffer(end + layers[-2][1]), []
+    for index, control in enumerate(controls):
+        is_depthwise = index % 2 == 1 and index + 1 < len(controls)
+        layer = _prepare_layer(model.sections[b"XFRM"], memory, control, is_depthwise)
+        steps.append((reaches[index >> 1], _depthwise if is_depthwise else _pointwise, layer))
+    return [0] * 7 + [model.radius, model.feature_size, model.transform_size, steps, memory], memory
+
+
+def transform(plan: list, weights: bytearray, vectors: bytearray) -> int:
+    source, own, target, early, fresh, ring, end, radius, features, size, steps, memory = plan
+    if fresh:
+        view(memory, np.uint8, len(memory))[:] = 0
+    while early >= 0:
+        memory[:features] = vectors[source : source + features]
+        for reach, run, layer in steps:
+            if early <= reach:
+                run(layer)
+        source, early = (source + features + 4) % ring, early - 1
+    plan[:5] = [source, (own + features + 4) % ring, max((target + size + features + 4) % end, ring), 0, 0]
+    values = view(memory, np.uint8, size, _MIXED) - 64.0
+    square = int(np.dot(values, values))  # at most 2^18
+    gain = (radius << 8) // (int(sqrt(square + 0.5)) + 1)  # the half keeps a rounded root off a whole number
+    values *= gain / 256
+    values += 64.5
+    store(np.maximum(np.floor(values), 0), vectors, target)
+    vectors[target + size : target + size + features + 2] = vectors[own : own + features + 2]
+    return target

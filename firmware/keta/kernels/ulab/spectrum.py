@@ -16,18 +16,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-KERNELS = ("copy", "prepare_spectrum", "window", "fft", "magnitudes", "filterbank", "loudness")
-_SCALE = 32767  # the reference's Q15 window and its shifts, less a bit for the halving that `magnitudes` leaves out
+_SCALE = 32767  # the reference's Q15 window and its shifts, less a bit for the halving that `_magnitudes` leaves out
 _SIGN, _64 = number(128, np.uint8), number(64, np.float)
 
 
-def copy(control: array, target: bytearray, source: "Any") -> None:
-    to, at, size = control
-    target[to : to + size] = memoryview(view(source, np.uint8, size, at))
-
-
 class Points:
-    """Views of the scratch buffer, in which a frame stays from `window` to `filterbank`."""
+    """Views of the scratch buffer, in which a frame stays from `_window` to `_filterbank`."""
 
     def __init__(self, first_bin: int, bins: int) -> None:
         floats = scratch(np.float, 1280)
@@ -66,7 +60,7 @@ class Bands:
         self.corners = risen[:-2], risen[1:-1], fallen[1:-1], fallen[2:]
 
 
-def prepare_spectrum(table: array) -> tuple:
+def prepare_spectrum(table: array, pre_emphasis: int) -> tuple:
     gc.collect()
     angles = scratch(np.float, 512)
     assign(angles, np.arange(512, dtype=np.float))
@@ -78,27 +72,36 @@ def prepare_spectrum(table: array) -> tuple:
     bands = Bands(table)
     gc.collect()
     points = Points(min(table[1], 255), len(bands.rises))
-    return shape, turns, bands, points, points, np.zeros(table[0] - 1)
+    return (shape, turns, bands, points, pre_emphasis), np.zeros(table[0] - 1)
 
 
-def window(span: bytearray, shape: "Any", points: Points, pre_emphasis: int) -> int:
+def spectrum(span: bytearray, tables: tuple, sums: "Any") -> int:
+    """Fills in the sums, and returns the level."""
+    shape, turns, bands, points, pre_emphasis = tables
+    _window(span, shape, points, pre_emphasis)
+    _fft(points)
+    _magnitudes(points, turns)
+    _filterbank(bands, points, sums)
+    return _loudness(span)
+
+
+def _window(span: bytearray, shape: "Any", points: Points, pre_emphasis: int) -> None:
     """Under a Hann window a constant reaches no filter. So the middle value will do for the mean, and is cheaper."""
-    values = utils.from_int16_buffer(span, count=512, out=points.values)
+    values = utils.from_int16_buffer(memoryview(span)[2:], count=512, out=points.values)
     values *= -pre_emphasis / 32
-    values += utils.from_int16_buffer(memoryview(span)[2:], out=points.spare)
+    values += utils.from_int16_buffer(memoryview(span)[4:], count=512, out=points.spare)
     values -= memoryview(values)[256]
     values *= shape
-    return 0
 
 
-def fft(points: Points, turns: tuple) -> None:
+def _fft(points: Points) -> None:
     """The even samples are the real parts, and the odd ones the imaginary."""
     even, odd = points.pair
     try:
         re, im = np.fft.fft(even, odd)
     except TypeError:  # a build whose FFT is on complex numbers, as NumPy's is
-        spectrum = np.fft.fft(even + odd * complex(0, 1))
-        re, im = np.real(spectrum), np.imag(spectrum)
+        joined = np.fft.fft(even + odd * complex(0, 1))
+        re, im = np.real(joined), np.imag(joined)
     assign(points.parts[0], re)
     assign(points.parts[1], im)
 
@@ -129,7 +132,7 @@ def _untangle(points: Points, cos: "Any", sin: "Any") -> None:
     high_im -= shorter_im
 
 
-def magnitudes(points: Points, turns: tuple, bins: Points) -> None:
+def _magnitudes(points: Points, turns: tuple) -> None:
     """A bin's size is the reference's estimate: the larger part, or 3/8 of that and half of both."""
     _untangle(points, *turns)
     signs, (re, im) = points.signs, points.used
@@ -139,10 +142,10 @@ def magnitudes(points: Points, turns: tuple, bins: Points) -> None:
     re *= 4 / 3
     re += larger
     re *= 3 / 8
-    assign(bins.sizes, np.maximum(larger, re))
+    assign(points.sizes, np.maximum(larger, re))
 
 
-def filterbank(bands: Bands, bins: Points, sums: "Any") -> None:
+def _filterbank(bands: Bands, bins: Points, sums: "Any") -> None:
     """Each band is the falling side of one filter and the rising side of the next."""
     totals, rising, later = memoryview(bins.values), bins.rising, bins.later
     assign(rising, bins.sizes)
@@ -163,9 +166,9 @@ def filterbank(bands: Bands, bins: Points, sums: "Any") -> None:
     sums -= also_middle
 
 
-def loudness(span: bytearray) -> int:
+def _loudness(span: bytearray) -> int:
     """The level of the newest samples in steps of about 1 dB, plus 128 if they clip. This one is exact."""
-    samples = view(span, np.int16, 513)
+    samples = view(span, np.int16, 513, 2)
     now, before = samples[196::4], samples[184:501:4]
     changes = np.maximum(now, before)
     changes -= np.minimum(now, before)

@@ -4,6 +4,9 @@ They avoid viper's traps: no unary minus or inversion, which overwrite their ope
 three locals, since v1.26 and v1.27 corrupt an index held there; and no loop over 2 kB of ARMv6-M code, the reach of a
 branch. On 64-bit ports a 32-bit load is zero-extended, so one that may be negative is shifted up and down by WIDEN.
 Viper does not take None as a type, so a kernel that returns nothing is annotated `object`.
+
+Only the first two locals are sure of registers, and a variable index costs four times a constant one. So a hot loop
+walks its first two arguments through their buffers, and starts each expression with a load or a register.
 """
 
 import sys
@@ -11,11 +14,11 @@ import sys
 TYPE_CHECKING = False
 if TYPE_CHECKING or sys.implementation.name == "cpython":
     from keta.compat import const
-    from keta.kernels.viper.cpython import micropython, ptr8, ptr16, ptr32
+    from keta.kernels.viper.cpython import micropython, ptr8, ptr16, ptr32, uint
 
     WIDEN = 0
 else:
-    const = micropython = ptr8 = ptr16 = ptr32 = None  # the compiler itself knows these names
+    const = micropython = ptr8 = ptr16 = ptr32 = uint = None  # the compiler itself knows these names
     WIDEN = 32 if sys.maxsize >> 32 else 0
 
-__all__ = ["WIDEN", "const", "micropython", "ptr8", "ptr16", "ptr32"]
+__all__ = ["WIDEN", "const", "micropython", "ptr8", "ptr16", "ptr32", "uint"]

@@ -1,41 +1,96 @@
 """A frame's distance from each of a set of rows."""
 
-from keta.kernels.viper import const, micropython, ptr8, ptr16, ptr32
+from keta.container import half
+from keta.kernels.viper import const, micropython, ptr8, ptr16, ptr32, uint
 
-KERNELS = ("distances",)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+KERNELS = ("prepare_rows", "distances")
 # Indices into the distance kernel's control array.
 _VECTOR_AT = const(0)
 _DISTANCE_SHIFT = const(1)
 _METRIC = const(2)
+_LEAST_COSTS = const(3)
+
+
+def prepare_rows(*sections: bytearray) -> "list[bytearray]":
+    """Each section, and after it a buffer: room for a vector's factors, and then each row's squared length."""
+    rows = []
+    for section in sections:
+        rows += [section, bytearray(2 * half(section, 1) + 4 * half(section, 0))]
+        _index_rows(section, rows[-1])
+    return rows
 
 
 @micropython.viper
-def distances(rows: ptr8, vectors: ptr8, control: ptr32, costs: ptr16) -> int:
-    """Returns the least cost, or 511 if there are no rows."""
-    halves = ptr16(rows)
-    size = halves[1]
-    biases = 2 + (halves[0] * size >> 1)
-    end = control[_VECTOR_AT] + size
-    at = 4
+def _index_rows(row: ptr8, lengths: ptr32) -> object:
+    head = ptr16(row)
+    size = head[1]
+    row = ptr8(uint(row) + 4)
+    for number in range(head[0]):
+        total = 0
+        for index in range(size):
+            total += row[index] * row[index]
+        lengths[(size >> 1) + number] = total
+        row = ptr8(uint(row) + size)
+
+
+@micropython.viper
+def distances(rows: object, vectors: object, control: object, costs: object) -> object:
+    """Fills in the first section's costs, and returns the least; a later section's least goes to the control array.
+
+    The least of no rows is 511.
+    """
+    parts: Any = rows
+    for index in range(2, int(len(parts)), 2):  # noqa: RUF046 (viper needs the cast)
+        _distances(parts[index], parts[index + 1], vectors, control, costs, index >> 1)
+    return _distances(parts[0], parts[1], vectors, control, costs, 0)
+
+
+@micropython.viper
+def _distances(row: ptr32, factor: ptr32, vectors: ptr8, control: ptr32, costs: ptr16, section: int) -> int:
+    """A squared distance is |v|^2 + |r|^2 - 2 v.r, with the factors of `layers`. Four 7-bit products fit 16 bits."""
+    head = ptr16(row)
+    size = head[1]
+    row = ptr32(uint(row) + 4)
+    biases = ptr16(uint(row) + head[0] * size)
+    vector = ptr8(uint(vectors) + control[_VECTOR_AT])
+    factors = uint(factor)
+    end = factors + (size << 1)
+    lengths = ptr32(end)
+    own_length = 0
+    four = vector
+    while uint(factor) != end:
+        even = four[0] << 16 | four[2]
+        factor[0] = even
+        factor[1] = (four[1] << 16 | four[3]) - (even << 8)
+        own_length += four[0] * four[0] + four[1] * four[1] + four[2] * four[2] + four[3] * four[3]
+        factor = ptr32(uint(factor) + 8)
+        four = ptr8(uint(four) + 4)
+    odd = 0xFF00FF
+    mask = 0xFFFF
     least = 511
-    for row in range(halves[0]):
+    for number in range(head[0]):
         total = 0  # at most 128 squares under 2^14
-        index = control[_VECTOR_AT]
         if control[_METRIC]:
-            while index < end:
-                first = rows[at] - vectors[index]
-                second = rows[at + 1] - vectors[index + 1]
-                total += first * first + second * second
-                at += 2
-                index += 2
+            factor = ptr32(factors)
+            while uint(factor) != end:
+                total = (((row[0] >> 8 & odd) * factor[1] + row[0] * factor[0]) >> 16 & mask) + total
+                row = ptr32(uint(row) + 4)
+                factor = ptr32(uint(factor) + 8)
+            total = lengths[number] + own_length - (total << 1)
         else:
-            while index < end:
-                first = rows[at] - vectors[index]
-                total += first if first > 0 else 0 - first
-                at += 1
-                index += 1
-        total = (total >> control[_DISTANCE_SHIFT]) + halves[biases + row]
-        costs[row] = total if total < 511 else 511
+            for index in range(size):
+                difference = ptr8(row)[index] - vector[index]
+                total += difference if difference > 0 else 0 - difference
+            row = ptr32(uint(row) + size)
+        total = (total >> control[_DISTANCE_SHIFT]) + biases[number]
+        if not section:
+            costs[number] = total if total < 511 else 511
         if total < least:
             least = total
+    if section:
+        control[_LEAST_COSTS + section] = least
     return least
