@@ -3,8 +3,10 @@ import pytest
 
 from keta_host.errors import KetaError
 from keta_host.grammar.arpa import estimate, format_arpa
+from keta_host.inputs.audio import read_audio
 from keta_host.phones import open_decoder
 from keta_host.phones.utterances import LONGEST, utterances
+from support.demo import DEMO
 from support.phones import say
 
 SEARCHES = ("one-pass", "two-pass")
@@ -26,6 +28,32 @@ def test_new_sentences_and_words_that_nobody_said(toy, rng, search):
     for text in ["tom keys", "moo suit ah", "cot aim sea met", "ah team", "moss"]:
         [result] = decoder.recognize(say(text, rng))
         assert (result.text, result.accepted) == (text, True)
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_wrong_check_digit_is_not_mended_into_another_number(search):
+    [wrong] = open_decoder(None, search, "luhn:7").recognize(read_audio(DEMO / "5550142.flac"))
+    assert (wrong.text, wrong.accepted, wrong.reason) == ("5550142", False, "failed check")
+    [right] = open_decoder(None, search, "luhn:3").recognize(read_audio(DEMO / "836.flac"))
+    assert (right.text, right.accepted) == ("836", True)
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_rule_names_give_slots(toy, rng, tmp_path, search):
+    [result] = open_decoder(toy, search, jsgf(tmp_path, "<who> keys {k}; <who> = tom | moo")).recognize(
+        say("tom keys", rng)
+    )
+    assert (result.text, result.tags, result.slots) == ("tom keys", ("k",), {"who": "tom"})
+
+
+@pytest.mark.parametrize(
+    ("search", "limit"),
+    [("one-pass", "beam.MOST_STEPS"), ("two-pass", "beam.MOST_PATHS"), ("two-pass", "second_pass.MOST_EXPANSIONS")],
+)
+def test_a_search_stops_at_its_limit(toy, rng, monkeypatch, search, limit):
+    monkeypatch.setattr(f"keta_host.phones.{limit}", 2)
+    with pytest.raises(KetaError, match=r"passed its limit of 2 .* --beam"):
+        list(open_decoder(toy, search, beam=0).recognize(say("moo suit ah", rng)))
 
 
 def test_with_beams_off_the_searches_agree_on_speech(toy, rng):

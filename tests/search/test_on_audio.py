@@ -7,7 +7,7 @@ from keta_host.grammar import with_grammar
 from keta_host.inputs.audio import read_audio
 from keta_host.model import load_model
 from keta_host.reference import recognize
-from keta_host.search import make_search
+from keta_host.search import make_search, work
 from support.demo import DEMO, DEMO_WAV, json_lines, keta
 
 PC_SEARCHES = ["cyk", "left-to-right", "island", "astar"]
@@ -37,6 +37,25 @@ def test_a_number_that_does_not_fit_is_refused(search, grammar):
 def test_a_valid_check_digit_is_accepted(search):
     line = run(DEMO / "836.flac", "luhn:3", search)
     assert (line["text"], line["accepted"]) == ("836", True)
+
+
+@SEARCHES
+@pytest.mark.parametrize("grammar", ["luhn:7", "luhn:6-8"])
+def test_a_wrong_check_digit_is_not_mended_into_another_number(search, grammar):
+    line = run(DEMO / "5550142.flac", grammar, search)
+    assert line["words"] and not line["accepted"]
+
+
+@pytest.mark.parametrize("search", PC_SEARCHES)
+def test_a_search_stops_at_its_limit(search, monkeypatch):
+    monkeypatch.setattr(work, "MOST_STEPS", 2000)
+    done = keta("recognize", DEMO_WAV, "--grammar", "luhn:4", "--search", search, "--beam", 0)
+    assert done.exit_code == 1 and "limit of 2,000 steps" in done.stderr and "--beam" in done.stderr
+
+
+def test_islands_with_no_beam_reach_the_true_limit():
+    done = keta("recognize", DEMO_WAV, "--search", "island", "--beam", 0)
+    assert done.exit_code == 1 and "limit of 10,000,000 steps" in done.stderr
 
 
 def test_the_alternatives_are_distinct_and_in_order():

@@ -9,8 +9,9 @@ from keta_host.errors import KetaError
 from keta_host.phones.compiled import compiled
 from keta_host.phones.hmm import ADVANCE, SKIP, STATES, STAY
 
-TOO_WIDE = "with no beam, this search is too large: give --beam a count, or use fewer words or less speech"
-_MOST_WITHOUT_BEAM = 2_000_000  # paths that enter HMMs in one frame
+TOO_WIDE = "the search passed its limit of {}: give a narrower --beam (0 is the widest), or use fewer words"
+MOST_PATHS = 2_000_000  # that enter HMMs in one frame
+MOST_STEPS = 100_000_000  # HMMs that take a frame, in one utterance
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Viterbi:
 
     def __init__(self, states: np.ndarray, moves: np.ndarray, beam: Beam) -> None:
         self._states, self._moves, self._beam = states, moves, beam
+        self._steps = 0
         self._places = self._hmms = np.zeros(0, np.int64)
         self._costs, self._trails = np.zeros((0, STATES)), np.zeros((0, STATES), np.int64)
         self.floor, self.limit = 0.0, np.inf  # the last frame's least cost, and the greatest that its beam let through
@@ -61,8 +63,11 @@ class Viterbi:
 
     def step(self, entering: Paths, frame_costs: np.ndarray) -> Paths:
         """Take one frame, and return the paths that can leave their HMM after it."""
-        if self._beam.count is None and len(entering.costs) > _MOST_WITHOUT_BEAM:
-            raise KetaError(TOO_WIDE)
+        self._steps += len(self) + len(entering.costs)
+        if len(entering.costs) > MOST_PATHS:
+            raise KetaError(TOO_WIDE.format(f"{MOST_PATHS:,} paths in one frame"))
+        if self._steps > MOST_STEPS:
+            raise KetaError(TOO_WIDE.format(f"{MOST_STEPS:,} steps for one utterance"))
         places, hmms, costs, trails, best = _advance(
             self._places, self._hmms, self._costs, self._trails, *entering, self._states, self._moves, frame_costs
         )

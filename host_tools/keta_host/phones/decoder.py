@@ -9,7 +9,6 @@ from keta_host.errors import KetaError
 from keta_host.model import COST_PER_NAT, SAMPLE_RATE, Word
 from keta_host.phones.alignment import Sentence
 from keta_host.phones.beam import Beam
-from keta_host.phones.dictionary import Dictionary, look_up
 from keta_host.phones.hmm import PAUSE
 from keta_host.phones.language import Language, NgramLanguage
 from keta_host.phones.lexicon import WordHmms
@@ -18,8 +17,9 @@ from keta_host.phones.searches import OnePass, TwoPass
 from keta_host.phones.trellis import WordSequence
 from keta_host.phones.utterances import utterances
 from keta_host.reference import Analyzer
-from keta_host.result import Result, Segment, join_symbols
+from keta_host.result import Result, Segment, interpret, is_valid
 from keta_host.search_names import MAX_NBEST, PHONE_SEARCHES
+from keta_host.typed.dictionary import Dictionary, look_up
 
 _BLOCK = 4 * SAMPLE_RATE  # bounds the memory that a long recording takes
 _NGRAM_PATIENCE, _GRAMMAR_PATIENCE = 50, 90  # frames: a sentence of a grammar is lost if it is cut in two
@@ -86,11 +86,16 @@ class Decoder:
         if reading.cost < np.inf:
             lag = alignment.costs.sum() / max((alignment.words >= 0).sum(), 1)
             percent, total = max(int(100 * _ALLOWANCE / (_ALLOWANCE + lag)), 1), reading.cost
+        symbols, tags = [Word.named(segment.word).symbol for segment in segments], self._language.tags(reading.words)
+        reason = "unsure" if percent else "wrong length"
+        if percent and not is_valid(symbols, tags):
+            percent, reason = 0, "failed check"
+        accepted = percent >= max(self._strictness, 1)
         return Result(
             tuple(segments),
-            join_symbols(Word.named(segment.word).symbol for segment in segments),
-            percent >= max(self._strictness, 1),
-            percent / 100,
-            round(COST_PER_NAT * float(total)),
-            self._language.tags(reading.words),
+            accepted=accepted,
+            confidence=percent / 100,
+            cost=round(COST_PER_NAT * float(total)),
+            reason=None if accepted else reason,
+            **interpret(symbols, tags),
         )

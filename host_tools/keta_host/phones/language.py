@@ -9,6 +9,7 @@ import numpy as np
 from keta_host.errors import KetaError
 from keta_host.grammar import Lexicon, compile_table, read_grammar
 from keta_host.grammar.arpa import parse_arpa
+from keta_host.grammar.check_digits import has_check_digit, with_failing_sentences
 from keta_host.grammar.compiler import language_weight
 from keta_host.grammar.lexicon import ENGLISH_DIGITS
 from keta_host.grammar.ngram import NGram, estimate
@@ -16,8 +17,8 @@ from keta_host.grammar.statistical import Arpa, Examples
 from keta_host.inputs.labels import Vocabulary
 from keta_host.model import Grammar
 from keta_host.phones.automaton import LanguageTable, from_grammar, from_ngram
-from keta_host.phones.dictionary import Dictionary, lacking, look_up
 from keta_host.phones.suffixes import GrammarSuffixes, NgramSuffixes
+from keta_host.typed.dictionary import Dictionary, lacking, look_up
 
 # Frames are not independent, so unweighted their likelihoods would drown the language, and favour many short words.
 WEIGHT = 8.0
@@ -82,7 +83,7 @@ def open_language(
     """`spec` is what follows --grammar, or None for a phone model's own n-gram. `source` names the dictionary."""
     weight = WEIGHT if weight is None else language_weight(weight)
     name = "the n-gram of the phone model"
-    grammar = Arpa(name, parse_arpa(own_ngram, name)) if spec is None else read_grammar(spec)
+    grammar = Arpa(name, parse_arpa(own_ngram, name)) if spec is None else read_grammar(spec, slots=True)
     if isinstance(grammar, Examples):
         digits = Vocabulary(ENGLISH_DIGITS)
         sentences = (digits.spell(line.lower()) for _, line in grammar.lines())
@@ -96,7 +97,10 @@ def open_language(
     if not names:
         raise KetaError(f"{grammar.name} has no words")
     if not isinstance(grammar, Arpa):
-        return GrammarLanguage(compile_table(grammar, Lexicon(names), 1.0), names, weight)
+        table = compile_table(grammar, lexicon := Lexicon(names), 1.0)
+        return GrammarLanguage(
+            with_failing_sentences(table, lexicon) if has_check_digit(grammar) else table, names, weight
+        )
     if len(grammar.ngram.grams) > MAX_NGRAMS:
         raise KetaError(f"{grammar.name} has {len(grammar.ngram.grams):,} n-grams, and the limit is {MAX_NGRAMS:,}")
     if missing:

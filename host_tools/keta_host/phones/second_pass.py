@@ -20,7 +20,7 @@ from keta_host.phones.suffixes import Suffixes
 from keta_host.phones.trellis import Trellis, WordSequence
 from keta_host.search.best_first import best_first
 
-_MOST_WITHOUT_BEAM = 50_000  # hypotheses
+MOST_EXPANSIONS = 50_000  # hypotheses, and as many more for each hundred sentences that are asked for
 
 # Here an array has a cost for each frame and one more: that of all the frames from there on.
 Waiting = dict[tuple[int, int], np.ndarray]  # by a first phone and its right context: the costs of what follows it
@@ -127,8 +127,8 @@ class SecondPass:
         if hypothesis.estimate > self._bound:
             return
         self._expansions += 1
-        if self._beam.envelope is None and self._expansions > _MOST_WITHOUT_BEAM:
-            raise KetaError(TOO_WIDE)
+        if self._expansions > (most := MOST_EXPANSIONS * (1 + self._count // 100)):
+            raise KetaError(TOO_WIDE.format(f"{most:,} hypotheses for one utterance"))
         context, suffix = self._match(hypothesis)
         if suffix is None:
             return

@@ -16,11 +16,13 @@ import numpy as np
 from keta_host.grammar.automaton import incoming
 from keta_host.grammar.ngram import END, START
 from keta_host.grammar.statistical import WordCosts
+from keta_host.meaning import plain_tags
 from keta_host.model import Arc, Model
 from keta_host.reference.level1 import Hypothesis
 from keta_host.reference.level2 import SentenceMatcher
 from keta_host.search.best_first import best_first
 from keta_host.search.lattice import Lattice, Reading
+from keta_host.search.work import Work
 
 ENVELOPE = 30
 MOST_EXPANSIONS = 2000
@@ -84,6 +86,7 @@ class AStarParser:
         self._sentences.start()
         self._trellis = [self._sentences.tokens]
         self.expansions, self.failed = 0, False
+        self.work = Work()
 
     def predict(self) -> tuple[np.ndarray, int]:
         return self._sentences.predict(), self._sentences.tokens[0].cost
@@ -91,6 +94,8 @@ class AStarParser:
     def step(self, lattice: Lattice) -> None:
         self._sentences.step(lattice.frames - 1, lattice.gaps[-1], lattice.endings[-1])
         self._trellis.append(self._sentences.tokens)
+        self.work.frames = lattice.frames
+        self.work.spend(len(self._sentences.tokens) * (1 + len(lattice.endings[-1]) // 4))
 
     def expects_more(self, lattice: Lattice) -> bool:
         best = self._sentences.tokens[0]
@@ -139,6 +144,7 @@ class AStarParser:
         costs: dict[int, np.ndarray] = {}
         for target, later in rest.costs.items():
             if arcs := self._arcs[target].get(word):
+                self.work.spend((3 + len(arcs)) * (3 + len(later) // 200))
                 from_start = np.full_like(later, np.inf)
                 np.minimum.at(from_start, starts, own + later[ends])
                 from_frame = np.minimum.accumulate(from_start[::-1])[::-1]
@@ -185,4 +191,6 @@ class AStarParser:
         steps.append(self._table.finals[state] or (0, ()))
         weight = sum(weight for weight, _ in steps) + int(whole.change)
         tags = tuple(tag for _, tags in steps for tag in tags)
-        return Reading(tuple(words), int(whole.estimate) + int(self._silence[-1]), weight, tags)
+        return Reading(
+            tuple(words), int(whole.estimate) + int(self._silence[-1]), weight, plain_tags(tags), marked=tags
+        )

@@ -1,13 +1,15 @@
 """A search by its name, set up for a model and a grammar."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from keta_host.errors import KetaError
 from keta_host.grammar import Lexicon, compile_table
 from keta_host.grammar.automaton import Effort
 from keta_host.grammar.check_digits import has_check_digit
-from keta_host.grammar.compiler import grammar_for, language_weight
+from keta_host.grammar.compiler import grammar_for, language_weight, typed_for
 from keta_host.grammar.jsgf import Jsgf
 from keta_host.grammar.source import Compiled, Source
 from keta_host.grammar.statistical import Arpa, Examples
@@ -43,10 +45,12 @@ def make_search(
     rescore: str | None = None,
     fillers: Iterable[str] | None = None,
     missing: Iterable[str] | None = None,
+    dictionary: Path | str | None = None,
 ) -> LatticeSearch:
     """Without a grammar, the model's own. A beam of 0 turns off the search's beams, but not those of level 1.
 
     The beam is a cost for cyk, a number of partial sentences for left-to-right and island, and the envelope for astar.
+    The search's `model` has the grammar's words typed in.
     """
     if name not in LATTICE_SEARCHES:
         raise KetaError(f"there is no search named {name!r}: choose from {', '.join(LATTICE_SEARCHES)}")
@@ -55,8 +59,17 @@ def make_search(
     if name not in SPOTTING_PARSERS and (fillers or missing):
         raise KetaError(f"--fillers and --missing need --search left-to-right or island, not {name}")
     scale = language_weight(weight)
-    source, lexicon = grammar_for(model, grammar_spec)
+    if rescore is not None and grammar_spec is None and model.grammar is None:
+        model = typed_for(model, rescore, dictionary=dictionary)[0]
+    model, source, lexicon = typed_for(model, grammar_spec, dictionary=dictionary)
     names = [word.name for word in model.words]
+
+    checked, table = has_check_digit(source), None
+    if not isinstance(source, Jsgf) and not rescore:
+        source = Compiled(source.name, table := compile_table(source, lexicon, scale), model.words)
+    elif model.settings.most_margin and not rescore:
+        with suppress(KetaError):  # not every grammar has a table
+            table = compile_table(source, lexicon, scale)
 
     parser: Parser
     if name == "astar":
@@ -72,7 +85,7 @@ def make_search(
         parser = SPOTTING_PARSERS[name](grammar, names, SPOTTING_WIDTH if beam is None else beam or None, tolerance)
     own = model.settings
     generous = replace(own, starts=max(own.starts, LATTICE_STARTS), word_beam=max(own.word_beam, LATTICE_BEAM))
-    return LatticeSearch(replace(model, settings=generous), parser, nbest is not None, has_check_digit(source))
+    return LatticeSearch(replace(model, settings=generous, grammar=table), parser, nbest is not None, checked)
 
 
 def normal_form(source: Source, lexicon: Lexicon, weight: float, missing: Iterable[int] = ()) -> NormalForm:

@@ -13,12 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from keta_host.meaning import plain_tags
 from keta_host.reference.level1 import Hypothesis
 from keta_host.reference.recurrence import DEAD
 from keta_host.search.lattice import Lattice, Reading
 from keta_host.search.normal_form import Binary, NormalForm, group_by
 from keta_host.search.prediction import Predictor
 from keta_host.search.productions import SENTENCE, Mark
+from keta_host.search.work import Work
 
 MOST_ENTRIES = 400  # that a beam keeps in one frame, however many lie within its margin
 
@@ -43,6 +45,7 @@ class CykParser:
         self.start()
 
     def start(self) -> None:
+        self.work = Work()
         self.entries = 0  # stored so far: the paper's NW(m)
         self._limit = math.inf
         self._column: _Column = {}
@@ -61,7 +64,7 @@ class CykParser:
         return costs, int(self._best)
 
     def step(self, lattice: Lattice) -> None:
-        gap = lattice.gaps[-1]
+        gap, self.work.frames = lattice.gaps[-1], lattice.frames
         self._silence.append(self._silence[-1] + gap)
         column: _Column = defaultdict(dict)
         if gap < DEAD:
@@ -84,6 +87,7 @@ class CykParser:
 
         absent = (2 * DEAD,)
         for word in lattice.endings[-1]:
+            self.work.spend(len(self._grammar.by_word[word.word]) // 4)
             for unary in self._grammar.by_word[word.word]:
                 if self._per_frame or unary.parent in self._predicted[word.start]:
                     cost = word.cost + unary.weight
@@ -93,6 +97,7 @@ class CykParser:
         while latest_first:
             middle = -heapq.heappop(latest_first)
             for symbol in fresh[middle]:
+                self.work.spend(2 + len(self._waiting[middle].get(symbol, ())) // 2)
                 right_cost, right = column[middle][symbol]
                 for start, left_cost, rule, left in self._waiting[middle].get(symbol, ()):
                     if left_cost + right_cost < column[start].get(rule.parent, absent)[0]:
@@ -133,7 +138,8 @@ class CykParser:
                 continue
             self.entries += 1
             self._column[start][symbol] = cost, derivation
-            for rule in self._rules(start, symbol):
+            self.work.spend(2 + 2 * len(rules := self._rules(start, symbol)))
+            for rule in rules:
                 waiting[rule.right].append((start, cost + rule.weight, rule, derivation))
                 if not self._per_frame:
                     before = self._predicted[start][rule.parent] + cost + rule.weight
@@ -141,6 +147,7 @@ class CykParser:
         self._waiting.append(waiting)
         predicted: dict[int, int] = {}
         for goal, before in self._goals.items():
+            self.work.spend(len(self._predictor.corners(goal)) // 2)
             for symbol, weight in self._predictor.corners(goal).items():
                 predicted[symbol] = min(before + weight, predicted.get(symbol, before + weight))
         self._predicted.append(predicted)
@@ -189,4 +196,4 @@ class CykParser:
                     weight += rule.weight
                     inside = [children[0], *rule.between, children[1]] if isinstance(rule, Binary) else children
                     pending += reversed([*rule.before, *inside, *rule.after])
-        return Reading(tuple(words), cost, weight, tuple(tags), branches[0][0])
+        return Reading(tuple(words), cost, weight, plain_tags(tags), branches[0][0], tuple(tags))

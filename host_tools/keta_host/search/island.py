@@ -17,6 +17,7 @@ from keta_host.search.productions import SENTENCE
 from keta_host.search.spotting import Beam, Spotted, SpottingParser, Theory, Tolerance
 
 SHORTEST_SEED = 6  # frames. Shorter words fit almost anywhere
+_KEEPING = 20  # the steps that an island costs where no beam drops it: it is stored, sorted and grown
 _LEFT, _RIGHT = 0, 1
 
 
@@ -91,6 +92,7 @@ class _Growth:
         """The phrases beside an island, each with its symbol."""
         start, end = edges
         for frame, join in self._spotted.after(end) if side == _RIGHT else self._spotted.before(start):
+            self._parser.work.spend(1 + len(self._phrases[side][frame]))
             for symbol, (cost, words) in self._phrases[side][frame]:
                 first, last = words[0].start, words[-1].end
                 if side == _RIGHT and first > start and last > end:
@@ -110,12 +112,15 @@ class _Growth:
             openings = [(island.symbol, island.needs[side], 0)] if island.needs[side] else []
             if not any(island.needs):
                 openings = [(parent, (goal,), weight) for parent, goal, weight in predictor.begun[island.symbol]]
+            self._parser.work.spend(1 + len(openings))
             for symbol, stack, climb in openings:
                 for found in near.keys() & predictor.corners(stack[-1]).keys():
                     for after, weight in predictor.attach(stack, found):
                         needs = (other, after) if side == _RIGHT else (after, other)
+                        self._parser.work.spend(1 + len(near[found]) // 4)
                         for cost, words, edges, beam in near[found]:
                             if (total := theory.cost + climb + weight + cost) < beam.bar:
                                 self._parser.theories += 1
+                                self._parser.work.spend(2 if self._parser.width else _KEEPING)
                                 joined = theory.words + words if side == _RIGHT else words + theory.words
                                 beam.offer(_Island(edges, symbol, needs), Theory(total, joined))

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from keta_host.model import Model
-from keta_host.reference.confidence import Judge
+from keta_host.reference.confidence import Case, Judge, Verdict
 from keta_host.reference.costs import FrameCosts
 from keta_host.reference.level1 import Hypothesis, WordMatcher
+from keta_host.reference.level2 import SentenceMatcher, text_keys
 from keta_host.reference.search import make_result
 from keta_host.result import Result
 
@@ -69,6 +70,7 @@ class Reading(NamedTuple):
     weight: int  # the grammar's share of the cost
     tags: tuple[str, ...] = ()
     tree: Any = None
+    marked: tuple[str, ...] = ()  # the tags with the marks among them
 
 
 class Parser(Protocol):
@@ -102,13 +104,16 @@ class LatticeSearch:
     """Level 1, then a parser in place of level 2.
 
     With `listed`, a result has all the readings as its alternatives. `checked` is for a grammar with a check digit.
+    The model's grammar, if it has one, is the parser's, and serves only to find the margin to the best different text.
     """
 
     def __init__(self, model: Model, parser: Parser, listed: bool = False, checked: bool = False) -> None:
-        self._model, self._listed, self._checked = model, listed, checked
+        self.model, self._listed, self._checked = model, listed, checked
         self.parser = parser
         self._words = WordMatcher(model)
         self._judge = Judge(model)
+        self._rivals = SentenceMatcher(model) if model.settings.most_margin else None
+        self._keys = text_keys(model.words)
         self.start(0)
 
     def start(self, first_frame: int) -> None:
@@ -117,31 +122,65 @@ class LatticeSearch:
         self._words.start()
         self._judge.start()
         self.parser.start()
+        if self._rivals:
+            self._rivals.start()
 
     def step(self, costs: FrameCosts) -> bool:
         free = self.lattice.free[-1]
-        predicted, best = self.parser.predict() or (np.full(len(self._model.words), free), free)
+        # A near miss can be found only if a digit that the check rules out may still begin.
+        foreseen = None if self._checked else self.parser.predict()
+        predicted, best = foreseen or (np.full(len(self.model.words), free), free)
         self.lattice.add(costs.gap, costs.least, self._words.step(self.lattice.frames, costs, predicted, best))
         self.parser.step(self.lattice)
         self._judge.step(costs)
+        if self._rivals:
+            self._rivals.step(self.lattice.frames - 1, costs.gap, self.lattice.endings[-1])
         return True
 
     @property
     def expects_more(self) -> bool:
         return self.parser.expects_more(self.lattice)
 
+    @property
+    def has_words(self) -> bool:
+        return bool(self.lattice.free_words())
+
     def finish(self) -> Result | None:
         if not (heard := self.lattice.free_words()):
             return None
-        results = list(map(self._result, self.parser.finish(self.lattice)))
-        results = results or [make_result(self._model, self._first_frame, heard, self.lattice.free[-1], 0)]
+        results = [self._result(reading, not rank) for rank, reading in enumerate(self.parser.finish(self.lattice))]
+        if not results:
+            cost = self.lattice.free[-1]
+            verdict = self._judge.verdict(Case(heard, cost, complete=False))
+            results = [make_result(self.model, self._first_frame, heard, cost, verdict)]
         return replace(results[0], alternatives=tuple(results)) if self._listed else results[0]
 
-    def _result(self, reading: Reading) -> Result:
-        word_frames = sum(word.end - word.start for word in reading.words)
+    def _result(self, reading: Reading, best: bool) -> Result:
         cost, lead = reading.cost - reading.weight, None
-        if self._checked:
-            lead = int(max(cost - self.lattice.best_of_length(len(reading.words)), 0))
-        percent = max(self._judge.confidence(cost, word_frames, True, lead), 1)
-        result = make_result(self._model, self._first_frame, reading.words, reading.cost, percent, reading.tags)
+        if self._checked and (ahead := cost - self.lattice.best_of_length(len(reading.words))) > 0:
+            lead = int(ahead)
+        heard = [word for word in reading.words if word.end > word.start]
+        verdict = self._judge.verdict(Case(heard, cost, True, self._margin(heard) if best else 0, near_miss_lead=lead))
+        if lead:
+            # A fuller lattice than a board's has more valid numbers near a misspoken one, so none is mended.
+            verdict = Verdict(1, "failed check", verdict.clipped)
+        result = make_result(
+            self.model, self._first_frame, reading.words, reading.cost, verdict, reading.marked or reading.tags
+        )
         return replace(result, tree=reading.tree)
+
+    def _margin(self, words: list[Hypothesis]) -> int:
+        """Where level 2 finds another text, the parser chose by what a table cannot hold, and its lead is unknown."""
+        if not self._rivals:
+            return 0
+        finals = self._rivals.grammar.finals
+        endings = [(t.cost + final.weight, t) for t in self._rivals.tokens if (final := finals[t.state])]
+        if endings:
+            least, best = min(endings, key=lambda ending: ending[0])
+            found = [token.word for token in best.lineage() if token.word][::-1]
+            if self._text(found) == self._text(words):
+                return min(cost - least + token.margin * (token.text == best.text) for cost, token in endings)
+        return self.model.settings.most_margin // 2
+
+    def _text(self, words: list[Hypothesis]) -> list[int]:
+        return [key for word in words if (key := self._keys[word.word])]

@@ -20,8 +20,10 @@ class LeftToRightParser(SpottingParser):
             for word in ending[end]:
                 earlier = [(beams[frame], join) for frame, join in spotted.before(word.start) if frame < end]
                 for beam, join in [(unheard, float(spotted.bridges[0, word.start])), *earlier]:
+                    self.work.spend(1 + len(beam) // 2)
                     for stack, (cost, words) in beam:
                         for after, weight in self.rightward.read(stack, word.word):
+                            self.work.spend(1 + len(after) // 8)
                             if (total := cost + join + word.cost + weight) < table.bar:
                                 self.theories += 1
                                 table.offer(after, Theory(total, (*words, word)))

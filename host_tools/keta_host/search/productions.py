@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from keta_host.grammar.compiler import compile_table
 from keta_host.grammar.jsgf.rules import Rule, reachable
 from keta_host.grammar.jsgf.syntax import Alternatives, Expansion, Reference, Repeat, Series, Tag, Words
 from keta_host.grammar.lexicon import Choice, Lexicon, cost_of
@@ -56,8 +57,13 @@ class Productions:
 def from_table(table: Grammar) -> Productions:
     """A symbol for each state."""
     productions = Productions()
+    productions.add(SENTENCE, [Mark("open", "sentence"), _add_table(productions, table), Mark("close")])
+    return productions
+
+
+def _add_table(productions: Productions, table: Grammar) -> int:
+    """Returns the symbol of its start."""
     states = [productions.symbol() for _ in table.arcs]
-    productions.add(SENTENCE, [Mark("open", "sentence"), states[0], Mark("close")])
     for state, arcs, final in zip(states, table.arcs, table.finals, strict=True):
         parallel = defaultdict(list)
         for word, target, weight, tags in arcs:
@@ -67,7 +73,7 @@ def from_table(table: Grammar) -> Productions:
             productions.add(state, [productions.word_class(tuple(words)), *marks, states[target]], weight)
         if final:
             productions.add(state, (Mark("tag", tag) for tag in final.tags), final.weight)
-    return productions
+    return states[0]
 
 
 def from_jsgf(roots: list[Rule], lexicon: Lexicon, weight: float) -> Productions:
@@ -77,7 +83,9 @@ def from_jsgf(roots: list[Rule], lexicon: Lexicon, weight: float) -> Productions
     def items(rule: Rule, expansion: Expansion) -> list[int | Mark]:
         match expansion:
             case Words():
-                return [productions.word_class(choice) for choice in rule.choices(expansion, lexicon)]
+                marks = [Mark("tag", tag) for tag in rule.word_tags]
+                classes = map(productions.word_class, rule.choices(expansion, lexicon))
+                return [item for symbol in classes for item in (symbol, *marks)]
             case Reference(name):
                 return [symbols[rule.calls[name]]]
             case Tag(text):
@@ -97,7 +105,10 @@ def from_jsgf(roots: list[Rule], lexicon: Lexicon, weight: float) -> Productions
                 return [group]
 
     for rule, symbol in symbols.items():
-        productions.add(symbol, [Mark("open", rule.name), *items(rule, rule.body), Mark("close")])
+        body = items(rule, rule.body)
+        if rule.built_in:
+            body = [_add_table(productions, compile_table(rule.built_in, lexicon, weight))]
+        productions.add(symbol, [Mark("open", rule.name), *body, Mark("close")])
     for root in roots:
         productions.add(SENTENCE, [symbols[root]])
     return productions

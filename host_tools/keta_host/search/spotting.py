@@ -20,6 +20,7 @@ from keta_host.search.lattice import Lattice, Reading, parse
 from keta_host.search.normal_form import NormalForm
 from keta_host.search.prediction import Predictor, Stack
 from keta_host.search.productions import SENTENCE
+from keta_host.search.work import Work
 
 _STATES_A_STRING = 20  # bounds the derivations that an ambiguous grammar keeps in a beam
 
@@ -173,19 +174,20 @@ class SpottingParser:
         self.grammar, self.width, self._tolerance = grammar, width, tolerance
         self.rightward = Predictor(grammar)
         self._deriver = CykParser(grammar, names, None)
-        self.theories = 0  # partial sentences made, a measure of work
+        self.start()
 
     def search(self, spotted: Spotted) -> Theory | None:
         raise NotImplementedError
 
     def start(self) -> None:
-        self.theories = 0
+        self.theories = 0  # partial sentences made
+        self.work = Work()
 
     def predict(self) -> None:
         return None
 
     def step(self, lattice: Lattice) -> None:
-        return None
+        self.work.frames = lattice.frames
 
     def expects_more(self, lattice: Lattice) -> bool:
         """Whether the free reading begins a sentence and is not one."""
