@@ -24,6 +24,8 @@ HEADER = "#JSGF V1.0;\ngrammar test;\n"
         ("public <s> = a; public <t> = b; <unused> = unheard;", {"a", "b"}),
         ("public<s>=a/* ; */b// c;\n|c;;\n# a remark\n", {"a b", "c"}),
         ('public <s> = "a b" | “c”;', {"a b", "c"}),
+        ("public <1+2=3> = a <x;y/z|(w)>; <x;y/z|(w)> = b;", {"a b"}),
+        ("grammar <g>; public <s> = <t>; private <t> = /2/a|/1/b;", {"a", "b"}),
         ("public <s> = <test.x-1_é>; <x-1_é> = a;", {"a"}),
     ],
 )
@@ -52,9 +54,9 @@ def test_tags_come_in_order_and_keep_their_text(tmp_path):
 
 
 def test_words_are_the_model_s_by_name_or_symbol(tmp_path):
-    names = (*DIGITS, "Turn On", 'say "hi"', "public", "a|b")
-    text = 'public <s> = 10 | zero | turn on | "TURN ON" two | "say \\"hi\\"" | public | "a|b";'
-    expected = {"one zero", "one oh", "zero", "Turn On", "Turn On two", 'say "hi"', "public", "a|b"}
+    names = (*DIGITS, "Turn On", 'say "hi"', "public", "a|b", "km/h")
+    text = 'public <s> = 10 | zero | turn on | "TURN ON" two | "say \\"hi\\"" | public | "a|b" | km/h;'
+    expected = {"one zero", "one oh", "zero", "Turn On", "Turn On two", 'say "hi"', "public", "a|b", "km/h"}
     assert spoken(table_of(tmp_path, text, names), 2, names) == expected
 
 

@@ -34,12 +34,32 @@ def listed(folder, text, names=NUMERALS):
         "sep=;\nNumber;Name\n0042;bolt, M3\n5550142;nut\n17;washer\n;\n",
         "name\tnumber\nbolt\t0042\n\t5550142\nwasher\t17\n",
         "0042,\n5550142,\n17\n",
+        'part,name\n0042,"bolt, pack of\n10"\n5550142,"nut # 5\n\n# 6"\n17,12" pipe\n',
+        'name;part\r\n"a\nb\nc\nd\ne\nf";0042\r\n"""x""";5550142\r\nz;17\r\n',
+        '# the "parts\n0042,"bolt\n5550142,nut\n17,washer\n',
         "００４２\n٥٥٥٠١٤٢\n17\n",
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_every_form_gives_the_same_numbers(tmp_path, text):
     assert listed(tmp_path, text) == {"0042", "5550142", "17"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN + "Total\n",
+        PLAIN + "\nTotal: 3\n",
+        PLAIN + "(3 rows)\n",
+        PLAIN + "Checked by Ann\n",
+        "bolt,0042\nnut,5550142\nwasher,17\nGrand Total,5550201\n",
+        "0042,bolt\n5550142,nut\nSubtotal,2\n17,washer\n",
+    ],
+    ids=range(6),
+)
+def test_a_total_is_passed_over_with_a_warning(tmp_path, caplog, text):
+    assert listed(tmp_path, text) == {"0042", "5550142", "17"}
+    assert caplog.text.count("passed over as a") == 1
 
 
 def test_a_thousand_numbers_are_exactly_the_language(tmp_path):
@@ -78,9 +98,10 @@ def test_a_column_can_be_named(tmp_path, column):
         ("row,part\n1,42\n2,17\n", "l.csv:2: more than one column"),
         ("123,456\n", "l.csv:1: more than one column"),
         ("12\n" + "1" * 2000, "l.csv:2: the line is over"),
+        ('12\n"13\n14"\n', "l.csv:2: one cell has several lines"),
         ("1\n" * 200_001, "over the limit of 200,000"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_cannot_be_read_safely_is_refused(tmp_path, text, cause):
     with pytest.raises(KetaError, match=cause):

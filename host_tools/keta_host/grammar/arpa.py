@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from keta_host.errors import KetaError
+from keta_host.grammar.foreign import refuse_foreign
 from keta_host.grammar.ngram import END, NEVER, START, UNKNOWN, Gram, NGram, estimate
 from keta_host.grammar.text import read_grammar_text
 
@@ -17,6 +18,9 @@ _DATA = re.compile(r"^[^\S\n]*\\data\\[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _COUNT = re.compile(r"ngram\s*([0-9]{1,9})\s*=\s*([0-9]{1,12})", re.IGNORECASE)
 _SECTION = re.compile(r"\\([0-9]{1,9})-grams\s*:?", re.IGNORECASE)
 _MARKS = {mark: mark.lower() for own in (START, END, UNKNOWN) for mark in (own, own.upper())}
+_MARKS |= {"!ENTER": START, "!EXIT": END, "!!UNK": UNKNOWN}  # HTK's
+_INTERPOLATED = re.compile(r"\s*iARPA\b")
+_FIELD = re.compile(r"[^ \t]+")  # any other space may be part of a word
 
 
 def is_arpa(text: str) -> bool:
@@ -30,6 +34,7 @@ def read_arpa(path: Path | str, encoding: str | None = None) -> NGram:
 
 def parse_arpa(text: str, name: str = "the n-gram") -> NGram:
     """Whatever stands before \\data\\ or after \\end\\ is passed over."""
+    refuse_foreign(text, name)
     if not (data := _DATA.search(text)):
         raise KetaError(f"{name} is not an ARPA n-gram: it has no line \\data\\")
     grams: dict[Gram, tuple[float, float]] = {}
@@ -47,7 +52,7 @@ def parse_arpa(text: str, name: str = "the n-gram") -> NGram:
                 if not 1 <= order <= MAX_ORDER:
                     raise ValueError(f"an n-gram's order must be from 1 to {MAX_ORDER}")
             elif order:
-                gram, entry = _entry(line, order)
+                gram, entry = _entry(raw, order)
                 grams[gram] = entry
                 found[order] += 1
             elif count := _COUNT.fullmatch(line):
@@ -63,11 +68,23 @@ def parse_arpa(text: str, name: str = "the n-gram") -> NGram:
                 raise KetaError(f"{name}:{number}: the file is cut short: {found[order]} of {promised} {order}-grams")
     if not found[1]:
         raise KetaError(f"{name}: the n-gram has no 1-grams")
-    return NGram(grams)
+    return _backed_off(grams) if _INTERPOLATED.match(text) else NGram(grams)
+
+
+def _backed_off(grams: dict[Gram, tuple[float, float]]) -> NGram:
+    """IRSTLM's iARPA has only a gram's own share. The rest is its history's weight times the shorter gram's."""
+    ngram = NGram(grams)
+    for gram in sorted((gram for gram in grams if len(gram) > 1), key=len):
+        own, back_off = grams[gram]
+        shorter = grams.get(gram[:-1], (0.0, 0.0))[1] + ngram.log10(gram[-1], gram[1:-1])
+        grams[gram] = min(math.log10(10**own + 10 ** min(shorter, 0)), 0.0), back_off
+    return ngram
 
 
 def _entry(line: str, order: int) -> tuple[Gram, tuple[float, float]]:
-    fields = line.split()
+    fields = _FIELD.findall(line)
+    if len(fields) <= order or (len(fields) == order + 2 and fields[-1].isspace()):
+        fields = line.split()  # text that was copied from a page may have nothing but no-break spaces
     if not order < len(fields) <= order + 2:
         raise ValueError(f"a {order}-gram is a probability, {order} word(s) and an optional back-off: {line[:60]!r}")
     probability = _logarithm(fields[0])
@@ -79,7 +96,7 @@ def _entry(line: str, order: int) -> tuple[Gram, tuple[float, float]]:
 
 def _logarithm(field: str) -> float:
     try:
-        value = float(field.replace(",", ".").replace("\u2212", "-"))  # tools print in their user's locale
+        value = float(field.replace(",", ".").replace("\u2212", "-").replace("1.#INF", "inf"))  # as tools print
     except ValueError:
         value = math.nan
     if not value <= -NEVER:
@@ -90,7 +107,7 @@ def _logarithm(field: str) -> float:
 def format_arpa(ngram: NGram) -> str:
     sections: dict[int, list[str]] = {order: [] for order in range(1, ngram.order + 1)}
     for gram, (probability, back_off) in ngram.grams.items():
-        if len(gram) == 1 and gram[0].split() != [gram[0]]:
+        if len(gram) == 1 and (not _FIELD.fullmatch(gram[0]) or "\n" in gram[0]):
             raise KetaError(f"the ARPA format cannot hold the word {gram[0]!r}, which has a space in it")
         tail = f"\t{back_off:.6f}" if len(gram) < ngram.order else ""
         sections[len(gram)].append(f"{probability:.6f}\t{' '.join(gram)}{tail}")

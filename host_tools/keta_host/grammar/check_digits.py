@@ -8,7 +8,8 @@ A valid reading that such a near miss beats is refused far sooner than one that 
 from keta_host.grammar.lexicon import Lexicon
 from keta_host.grammar.numbers import Numbers
 from keta_host.grammar.source import Compiled, Source
-from keta_host.model import Arc, Grammar
+from keta_host.meaning import DIGITS
+from keta_host.model import Arc, Final, Grammar
 
 CHECK_DIGIT_WIDTH = 40  # ten sums, at each of four places that the speaker may have reached
 
@@ -29,3 +30,9 @@ def with_near_misses(table: Grammar, lexicon: Lexicon) -> Grammar:
         checks = {arc.word for arc in arcs if table.finals[arc.target]}
         states.append(tuple(sorted([*arcs, *(Arc(word, near_miss) for word in digits - checks if checks)])))
     return Grammar((*states, ()), (*table.finals, None))
+
+
+def with_failing_sentences(table: Grammar, lexicon: Lexicon) -> Grammar:
+    """For a search that weighs no rival: each near miss is a sentence, whose mark fails its check."""
+    table = with_near_misses(table, lexicon)
+    return Grammar(table.arcs, (*table.finals[:-1], Final(0, (DIGITS + "luhn",))))  # no digits pass no check

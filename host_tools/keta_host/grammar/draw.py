@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from keta_host.errors import KetaError
 from keta_host.files import write_whole
+from keta_host.meaning import plain_tags
 from keta_host.model import Grammar, Word
 from keta_host.printing import printable
 
@@ -81,7 +82,7 @@ def _sketch(table: Grammar, words: Sequence[Word]) -> _Sketch:
             break
         parallel = defaultdict(list)
         for arc in arcs:
-            parallel[arc.target, arc.weight, arc.tags].append(words[arc.word])
+            parallel[arc.target, arc.weight, plain_tags(arc.tags)].append(words[arc.word])
         for (target, weight, tags), own in parallel.items():
             edges[state, target].append(_line(_word_list(own, digits), weight, tags))
         drawn += 1
@@ -89,7 +90,10 @@ def _sketch(table: Grammar, words: Sequence[Word]) -> _Sketch:
     for state in sorted({0, *(state for edge in edges for state in edge)}):
         final = table.finals[state]
         name = f"{state}…" if state >= drawn and table.arcs[state] else str(state)
-        nodes[state] = _Node(list(filter(None, [name, _line("", *final) if final else ""])), final is not None)
+        nodes[state] = _Node(
+            list(filter(None, [name, _line("", final.weight, plain_tags(final.tags)) if final else ""])),
+            final is not None,
+        )
     for lines in edges.values():
         if len(lines) > _LINES:
             lines[_LINES - 1 :] = [f"and {len(lines) - _LINES + 1} more"]

@@ -88,6 +88,10 @@ class Lexicon:
             choices.append(choice)
         return choices
 
+    def lacks(self, text: str) -> list[str]:
+        """The words of a phrase that are unknown."""
+        return [choice for choice in self._choices(text) if isinstance(choice, str)]
+
     def unknown(self, token: str) -> str:
         names = {fold(word.name): word.name for word in self.words}
         nearest = difflib.get_close_matches(fold(token)[:100], names, 1, 0)[0]
@@ -96,8 +100,7 @@ class Lexicon:
     def is_title(self, line: str) -> bool:
         """Whether a file's first line is too unlike the model's words to be a misspelt sentence."""
         names = [fold(word.name) for word in self.words]
-        unknown = (choice for choice in self._choices(line) if isinstance(choice, str))
-        strange = [token for token in unknown if not difflib.get_close_matches(fold(token), names, 1, 0.7)]
+        strange = [token for token in self.lacks(line) if not difflib.get_close_matches(fold(token), names, 1, 0.7)]
         return len(strange) > 1 or 2 * len(strange) > sum(not name.isdecimal() for name in line.split())
 
     def count_known(self, text: str) -> int:

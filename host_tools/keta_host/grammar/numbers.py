@@ -37,6 +37,9 @@ class Numbers:
     def names(self) -> list[str]:
         return list(ENGLISH_DIGITS)
 
+    def phrases(self, lexicon: Lexicon) -> list[tuple[str, str]]:
+        return []
+
     def table(self, lexicon: Lexicon, weight: float, effort: Effort) -> Grammar:
         def follow(state: Hashable) -> Iterator[tuple[int, Hashable, int, Tags]]:
             return ((digit, target, 0, ()) for digit in range(10) for target in self.step(state, digit))

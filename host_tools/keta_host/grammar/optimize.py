@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from itertools import pairwise
 
 from keta_host.grammar.automaton import Effort, Tags, TooLargeError, count_arcs, distances, explore, incoming
+from keta_host.meaning import plain_tags
 from keta_host.model import Arc, Final, Grammar
 
 # The states that one string of words can reach, each with the weight and tags that it still owes.
@@ -36,6 +37,12 @@ def is_deterministic(table: Grammar) -> bool:
     return all(before.word != after.word for arcs in table.arcs for before, after in pairwise(arcs))
 
 
+def preference(path: tuple[int, Tags]) -> tuple[int, Tags, int, Tags]:
+    """Ranks the weights and tags of paths that read the same words. Marks decide nothing that the tags can."""
+    weight, tags = path
+    return weight, plain_tags(tags), len(tags), tags
+
+
 def determinize(table: Grammar, effort: Effort) -> Grammar:
     """Mohri's subset construction. An arc gives out the weight and the tags that all its paths agree on."""
 
@@ -45,7 +52,8 @@ def determinize(table: Grammar, effort: Effort) -> Grammar:
             effort.spend(len(table.arcs[state]) * (1 + len(tags)))
             for arc in table.arcs[state]:
                 owed = weight + arc.weight, tags + arc.tags
-                reached[arc.word][arc.target] = min(reached[arc.word].get(arc.target, owed), owed)
+                rival = reached[arc.word].get(arc.target)
+                reached[arc.word][arc.target] = min(rival, owed, key=preference) if rival else owed
         for word, targets in sorted(reached.items()):
             least = min(weight for weight, _ in targets.values())
             shared = _common_start([tags for _, tags in targets.values()])
@@ -54,7 +62,8 @@ def determinize(table: Grammar, effort: Effort) -> Grammar:
 
     def final(subset: _Subset) -> Final | None:
         ends = ((weight, tags, table.finals[state]) for state, weight, tags in subset)
-        return min((Final(weight + end.weight, tags + end.tags) for weight, tags, end in ends if end), default=None)
+        finals = (Final(weight + end.weight, tags + end.tags) for weight, tags, end in ends if end)
+        return min(finals, key=preference, default=None)
 
     start: _Subset = ((0, 0, ()),)
     return explore(start, follow, final, effort)

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from keta_host.grammar.automaton import distances
 from keta_host.grammar.lexicon import DEFAULT_WEIGHT
+from keta_host.meaning import plain_tags
 from keta_host.model import COST_PER_NAT, Arc, Final, Grammar
 
 _LONG = 25  # words, after which a sentence takes a shortest way to its end
 
 
-def sample_sentences(table: Grammar, seed: int = 0) -> Iterator[tuple[list[int], list[str]]]:
-    """Words and tags, without end. Lighter arcs are taken more often."""
+def sample_sentences(table: Grammar, seed: int = 0, marks: bool = False) -> Iterator[tuple[list[int], list[str]]]:
+    """Words and tags, without end, and with `marks` those too. Lighter arcs are taken more often."""
     rng = random.Random(seed)
     remaining = distances(table, lambda step: isinstance(step, Arc))
     while True:
@@ -28,7 +29,7 @@ def sample_sentences(table: Grammar, seed: int = 0) -> Iterator[tuple[list[int],
             least = min(step.weight for step in steps)
             odds = [math.exp((least - step.weight) / (COST_PER_NAT * DEFAULT_WEIGHT)) for step in steps]
             step = rng.choices(steps, odds)[0]
-            tags += step.tags
+            tags += step.tags if marks else plain_tags(step.tags)
             if not isinstance(step, Arc):
                 break
             words.append(step.word)

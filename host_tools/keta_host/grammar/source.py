@@ -18,6 +18,9 @@ class Source(Protocol):
     def names(self) -> list[str]:
         """The words that it uses, for a recogniser that looks them up in a dictionary."""
 
+    def phrases(self, lexicon: Lexicon) -> list[tuple[str, str]]:
+        """The texts that may have words to type in for a model, each after its place in the file."""
+
     def table(self, lexicon: Lexicon, weight: float, effort: Effort) -> Grammar:
         """With no dead states. `weight` scales its log probabilities."""
 
@@ -32,6 +35,9 @@ class Compiled:
 
     def names(self) -> list[str]:
         return [self.words[word].name for word in sorted({arc.word for arcs in self.grammar.arcs for arc in arcs})]
+
+    def phrases(self, lexicon: Lexicon) -> list[tuple[str, str]]:
+        return [(self.name, name) for name in self.names()]
 
     def table(self, lexicon: Lexicon, weight: float, effort: Effort) -> Grammar:
         numbers = {fold(word.name): number for number, word in enumerate(lexicon.words)}

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from keta_host.errors import KetaError
 from keta_host.grammar.automaton import Effort, Tags, explore, trim
-from keta_host.grammar.lexicon import Lexicon, cost_of, spoken_names
+from keta_host.grammar.lexicon import ENGLISH_DIGITS, Lexicon, cost_of, spoken_names
 from keta_host.grammar.ngram import END, NEVER, START, UNKNOWN, Gram, NGram, estimate
 from keta_host.grammar.text import content_lines
+from keta_host.grammar.titles import is_heading
 from keta_host.inputs.labels import fold
 from keta_host.model import Final, Grammar
 
@@ -64,6 +65,12 @@ class Arpa:
     def names(self) -> list[str]:
         return self.ngram.words
 
+    def phrases(self, lexicon: Lexicon) -> list[tuple[str, str]]:
+        """Not its marks for noises, such as <sil> and ++cough++, nor the words that the model has by another name."""
+        own = {fold(word.name).replace(" ", "_") for word in lexicon.words}
+        words = (token.lower() for token in self.ngram.words if token[0].isalpha() and token[-1] not in "-)")
+        return [(self.name, word) for word in words if word not in own]
+
     def costs(self, lexicon: Lexicon, weight: float) -> WordCosts:
         """A real n-gram knows far more words than a model, so those that the model lacks are only counted."""
         likeliest_last = sorted(self.ngram.words, key=lambda token: self.ngram.grams[token,][0])
@@ -110,9 +117,21 @@ class Examples:
     def names(self) -> list[str]:
         return list(dict.fromkeys(spoken_names(" ".join(line for _, line in self.lines()))))
 
+    def phrases(self, lexicon: Lexicon) -> list[tuple[str, str]]:
+        lines = self.lines()
+        return [(f"{self.name}:{number}", line.lower()) for number, line in lines[self._has_title(lines) :]]
+
+    def _has_title(self, lines: list[tuple[int, str]]) -> bool:
+        """By its form, or as the one line of words above nothing but digits."""
+        digits = Lexicon(ENGLISH_DIGITS)
+        if len(lines) > 1 and digits.is_title(lines[0][1]) and not any(digits.lacks(line) for _, line in lines[1:]):
+            return True
+        return is_heading(lines, self.text, self.name)
+
     def costs(self, lexicon: Lexicon, weight: float) -> WordCosts:
         lines = self.lines()
-        if len(lines) > 1 and lexicon.is_title(lines[0][1]):
+        unknown = len(lines) > 1 and lexicon.lacks(lines[0][1])
+        if unknown and (lexicon.is_title(lines[0][1]) or self._has_title(lines)):
             _log.warning("%s:%d: passed over as a title: %r", self.name, lines[0][0], lines[0][1][:60])
             del lines[0]
         sentences = [words for number, line in lines if (words := lexicon.require(line, f"{self.name}:{number}"))]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from keta_host.errors import KetaError
 from keta_host.files import bundled
+from keta_host.grammar.foreign import refuse_foreign
 from keta_host.inputs.text import MAX_TEXT_FILE_BYTES, decode_text
 
 EXAMPLES = bundled("templates/grammars")
@@ -16,7 +17,6 @@ _DECLARATION = re.compile(rb"\s*#\s*JSGF[ \t]+[^\s;]+[ \t]+([^\s;]+)", re.IGNORE
 _COMMENT = re.compile(r"#(?!\d+$)|//|sep=.$")
 _LOCALE = re.compile(r"[a-z]{2}([-_][a-z]{2})?", re.IGNORECASE)
 _JAVA_NAMES = {"jis": "iso2022_jp", "macroman": "mac_roman", "ms1252": "cp1252", "windows-31j": "cp932"}
-_SPHINX_BINARIES = (b"Trie Language Model", b"Darpa Trigram LM")
 
 
 def read_grammar_bytes(path: Path) -> bytes:
@@ -34,8 +34,7 @@ def read_grammar_bytes(path: Path) -> bytes:
 
 
 def decode_grammar_text(data: bytes, name: str, encoding: str | None, fit: Callable[[str], int] | None) -> str:
-    if any(mark in data[:32] for mark in _SPHINX_BINARIES):
-        raise KetaError(f"{name} is a binary Sphinx model: run pocketsphinx_lm_convert -i {name} -o lm.arpa")
+    refuse_foreign(data, name)
     return decode_text(data, name, encoding or _declared_encoding(data, name), fit=fit)
 
 
@@ -62,6 +61,11 @@ def _declared_encoding(data: bytes, name: str) -> str | None:
 
 
 def content_lines(text: str) -> list[tuple[int, str]]:
-    """Numbered lines, but for comments and those with only separators, such as a spreadsheet's empty rows."""
-    lines = enumerate((line.strip() for line in text.split("\n")), 1)
-    return [(number, line) for number, line in lines if line.strip(' \t,;|"-=_') and not _COMMENT.match(line)]
+    """Numbered lines, but for comments."""
+    return [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if not is_comment(line)]
+
+
+def is_comment(line: str) -> bool:
+    """Also true of a line with only separators, such as a spreadsheet's empty row."""
+    line = line.strip()
+    return not line.strip(' \t,;|"-=_') or bool(_COMMENT.match(line))

@@ -4,11 +4,9 @@ Each rule is compiled and made minimal before the rules that use it copy it, so 
 language does. Within a group of rules that call one another, a call is first compiled as if it were a word.
 """
 
-from collections.abc import Iterator
-
 from keta_host.errors import KetaError
 from keta_host.grammar.automaton import EMPTY, Automaton, Effort, TooLargeError
-from keta_host.grammar.jsgf.rules import Rule
+from keta_host.grammar.jsgf.rules import Rule, groups
 from keta_host.grammar.jsgf.syntax import Alternatives, Expansion, Reference, Repeat, Series, Tag, Words
 from keta_host.grammar.lexicon import Lexicon, cost_of
 from keta_host.grammar.optimize import optimize
@@ -17,7 +15,7 @@ from keta_host.model import Grammar
 
 def finite_table(roots: list[Rule], lexicon: Lexicon, weight: float, effort: Effort) -> Grammar:
     compiler = _Compiler(lexicon, weight, effort)
-    for group in _groups(roots):
+    for group in groups(roots):
         try:
             compiler.add(group)
         except TooLargeError as error:
@@ -27,28 +25,6 @@ def finite_table(roots: list[Rule], lexicon: Lexicon, weight: float, effort: Eff
     for root in roots:
         automaton.embed(compiler.table(root), start, end)
     return automaton.table(start, end)
-
-
-def _groups(roots: list[Rule]) -> Iterator[list[Rule]]:
-    """Tarjan's strongly connected components, each after those that it calls."""
-    order: dict[Rule, int] = {}
-    low: dict[Rule, int] = {}  # of the rules that are in no group yet, oldest first
-    path: list[tuple[Rule | None, Iterator[Rule]]] = [(None, iter(roots))]
-    while path:
-        rule, callees = path[-1]
-        callee = next(callees, None)
-        if callee and callee not in order:
-            order[callee] = low[callee] = len(order)
-            path.append((callee, iter(callee.calls.values())))
-        elif not callee:
-            path.pop()
-            if rule:
-                low[rule] = min([low[rule], *(low[other] for other in rule.calls.values() if other in low)])
-                if low[rule] == order[rule]:
-                    group = []
-                    while rule in low:
-                        group.append(low.popitem()[0])
-                    yield group[::-1]
 
 
 class _Compiler:
@@ -110,6 +86,8 @@ class _Compiler:
                         )
 
     def _body(self, rule: Rule, calls: dict[Rule, int]) -> Grammar:
+        if rule.built_in:
+            return optimize(rule.built_in.table(self._lexicon, self._weight, self._effort), self._effort)
         automaton = Automaton(self._effort)
 
         def lay(expansion: Expansion, source: int) -> int:
@@ -118,7 +96,7 @@ class _Compiler:
                 for choice in rule.choices(expansion, self._lexicon):
                     before, source = source, automaton.state()
                     for word in choice:
-                        automaton.link(before, source, word)
+                        automaton.link(before, source, word, tags=rule.word_tags)
                 return source
             target = automaton.state()
             match expansion:

@@ -2,17 +2,21 @@
 
 import difflib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from keta_host.errors import KetaError
-from keta_host.grammar.jsgf.syntax import Document, Expansion, Reference, Words, leaves, parse
+from keta_host.grammar.builtin import KINDS, built_in_rule, split_kind
+from keta_host.grammar.jsgf.syntax import Document, Expansion, Reference, Series, Words, leaves, parse
 from keta_host.grammar.lexicon import Choice, Lexicon
+from keta_host.grammar.source import Source
 from keta_host.grammar.text import EXAMPLES
+from keta_host.meaning import WORD
 
 MAX_FILES = 200
 SUFFIXES = (".gram", ".jsgf", ".jsg")
+_BUILT_IN = "keta"  # the grammar whose rules are the built-in names
 
 
 @dataclass(eq=False)
@@ -22,6 +26,13 @@ class Rule:
     line: int
     body: Expansion
     calls: dict[str, "Rule"] = field(default_factory=dict, repr=False)  # by the name that the body uses
+    built_in: Source | None = None  # what stands in place of the body
+    marked: bool = False  # whether it is part of a sentence with slots
+
+    @property
+    def word_tags(self) -> tuple[str, ...]:
+        """What goes with each of its words."""
+        return (WORD,) if self.marked else ()
 
     def choices(self, words: Words, lexicon: Lexicon) -> list[Choice]:
         place = f"{self.file}:{words.line}"
@@ -37,6 +48,28 @@ def reachable(roots: list[Rule]) -> list[Rule]:
         found += (new := [callee for callee in dict.fromkeys(rule.calls.values()) if callee not in seen])
         seen.update(new)
     return found
+
+
+def groups(roots: list[Rule]) -> Iterator[list[Rule]]:
+    """Tarjan's strongly connected components, each after those that it calls."""
+    order: dict[Rule, int] = {}
+    low: dict[Rule, int] = {}  # of the rules that are in no group yet, oldest first
+    path: list[tuple[Rule | None, Iterator[Rule]]] = [(None, iter(roots))]
+    while path:
+        rule, callees = path[-1]
+        callee = next(callees, None)
+        if callee and callee not in order:
+            order[callee] = low[callee] = len(order)
+            path.append((callee, iter(callee.calls.values())))
+        elif not callee:
+            path.pop()
+            if rule:
+                low[rule] = min([low[rule], *(low[other] for other in rule.calls.values() if other in low)])
+                if low[rule] == order[rule]:
+                    group = []
+                    while rule in low:
+                        group.append(low.popitem()[0])
+                    yield group[::-1]
 
 
 def load_rules(text: str, path: Path, top: str, read: Callable[[Path], str]) -> list[Rule]:
@@ -62,6 +95,7 @@ class _Library:
     def __init__(self, read: Callable[[Path], str]) -> None:
         self.rules: dict[tuple[str, str], Rule] = {}
         self._read = read
+        self._built_in: dict[str, Rule] = {}
         self._documents: list[Document] = []
         self._by_path: dict[Path, Document] = {}
 
@@ -74,12 +108,30 @@ class _Library:
 
     def resolve(self) -> None:
         for document in self._documents:
-            imported = [self._import(document, reference) for reference in document.imports]
+            imported = [self._import(document, r) for r in document.imports if not self._is_built_in(document, r)]
             for name, definition in document.rules.items():
                 calls = self.rules[document.file, name].calls
                 for leaf in leaves(definition.body):
                     if isinstance(leaf, Reference) and leaf.name not in calls:
                         calls[leaf.name] = self._lookup(document, imported, leaf)
+
+    def _is_built_in(self, document: Document, reference: Reference) -> bool:
+        """A file of the user's that is named keta.gram comes first."""
+        place = f"{document.file}:{reference.line}"
+        grammar, _, name = reference.name.partition(".")
+        return grammar == _BUILT_IN and "." not in split_kind(name)[0] and not self._open(document, grammar, place)
+
+    def _built_in_rule(self, spec: str, document: Document, line: int) -> Rule:
+        if spec not in self._built_in:
+            try:
+                source = built_in_rule(spec)
+            except KetaError as error:
+                raise KetaError(f"{document.file}:{line}: {error}") from error
+            if not source:
+                names = ", ".join(f"<{_BUILT_IN}.{kind}>" for kind in KINDS)
+                raise KetaError(f"{document.file}:{line}: there is no <{_BUILT_IN}.{spec}>. There are {names}")
+            self._built_in[spec] = Rule(f"{_BUILT_IN}.{spec}", document.file, line, Series(()), built_in=source)
+        return self._built_in[spec]
 
     def _import(self, importer: Document, reference: Reference) -> tuple[Document, list[str]]:
         place = f"{importer.file}:{reference.line}"
@@ -122,6 +174,8 @@ class _Library:
         place = f"{document.file}:{reference.line}"
         if reference.name in document.rules:
             return self.rules[document.file, reference.name]
+        if document.name != _BUILT_IN and self._is_built_in(document, reference):
+            return self._built_in_rule(reference.name.partition(".")[2], document, reference.line)
         grammar, _, name = reference.name.rpartition(".")
 
         def is_named(other: Document) -> bool:
@@ -134,6 +188,9 @@ class _Library:
             raise KetaError(f"{place}: <{name}> is in {' and '.join(sorted(files))}: write it as <grammar.{name}>")
         if files:
             return self.rules[files.pop(), name]
+        kind = split_kind(reference.name)[0]
+        if kind in KINDS and {f"{_BUILT_IN}.*", f"{_BUILT_IN}.{kind}"} & {own.name for own in document.imports}:
+            return self._built_in_rule(reference.name, document, reference.line)
         if grammar and (other := self._open(document, grammar, place)):
             return self._public(other, name, place)
         raise KetaError(f"{place}: {_undefined(reference.name, document)}")

@@ -14,12 +14,12 @@ MAX_NESTING = 50
 _TOKEN = re.compile(
     r"""
     (?P<blank>   \s+ | //[^\n]* | /\*.*?\*/ )
-  | (?P<rule>    <[^<>\n;=]*> )
+  | (?P<rule>    <[^<>\n;=]*> | <[^<>\s]+> )
   | (?P<tag>     \{ (?:\\.|[^\\}])* \} )
   | (?P<quoted>  " (?:\\.|[^\\"\n])* " | “[^”\n]*” )
   | (?P<weight>  /(?!\*) [^/\n;|]* / )
   | (?P<mark>    [;=|*+()\[\]] )
-  | (?P<word>    [^\s;=|*+<>()\[\]{}/"] [^\s;=|*+<>()\[\]{}/]* )
+  | (?P<word>    [^\s;=|*+<>()\[\]{}/"] (?: [^\s;=|*+<>()\[\]{}/] | /(?=[^\W\d]) )* )
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -140,11 +140,12 @@ class _Parser:
         while (token := self._take()).kind != "end":
             keyword = token.text.lower() if token.kind == "word" else None
             if keyword == "grammar":
-                document.name = self._expect("word", "the grammar's name").text
+                named = self._take() if self._next.kind == "rule" else self._expect("word", "the grammar's name")
+                document.name = named.text.strip("<>")
             elif keyword == "import":
                 document.imports.append(Reference(_inside(self._expect("rule", "<grammar.rule>")), token.line))
-            elif keyword == "public":
-                self._define(document, self._expect("rule", "a rule's name in < >"), public=True)
+            elif keyword in ("public", "private"):
+                self._define(document, self._expect("rule", "a rule's name in < >"), public=keyword == "public")
             elif token.kind == "rule":
                 self._define(document, token, public=False)
             elif token.kind == ";":
