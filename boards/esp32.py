@@ -3,7 +3,7 @@
     microphone   VDD to 3V3, GND and L/R (SEL) to GND, SCK (BCLK) to GPIO32, WS (LRCL) to GPIO25, SD (DOUT) to GPIO33
     display      + to 3V3, - to GND, SDA to GPIO21, SCL to GPIO22
 
-Has not run at all.
+Read against the runtime's source only.
 """
 
 MICROPHONE = {"kind": "i2s", "sck": 32, "ws": 25, "sd": 33, "channel": "left", "sph0645": False}

@@ -3,7 +3,7 @@
     push to talk   hold the user switch; remove "button" to trigger on level
     display        a seven-segment FeatherWing, or + to 3V, - to GND, SDA to SDA, SCL to SCL
 
-Has not run at all.
+Read against the runtime's source only.
 """
 
 MICROPHONE = {"kind": "pdm", "clock": "MICROPHONE_CLOCK", "data": "MICROPHONE_DATA", "button": "SWITCH"}

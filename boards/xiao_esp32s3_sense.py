@@ -2,7 +2,7 @@
 
     display   + to 3V3, - to GND, SDA to D4, SCL to D5
 
-Has not run at all.
+Read against the runtime's source only.
 """
 
 MICROPHONE = {"kind": "pdm", "clock": "MIC_CLK", "data": "MIC_DATA"}

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 __all__ = ["KetaError", "Recognizer", "Result", "listen", "listen_async", "microphone"]
+REVISION = 2  # rises when results or the serial commands change, so that the PC can tell a board that is out of step
 __version__ = "0.1.0"
 
 

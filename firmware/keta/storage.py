@@ -5,10 +5,13 @@ PATH in one step. FAT removes PATH first, so a cut can leave PATH.new alone, and
 """
 
 import os
+import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+
+_held = False  # whether it was hold_reload that turned reloading off
 
 
 def exists(path: str) -> bool:
@@ -54,3 +57,14 @@ def commit(path: str) -> None:
     os.rename(path + ".new", path)
     if hasattr(os, "sync"):
         os.sync()
+
+
+def hold_reload(hold: bool) -> None:
+    """CircuitPython restarts code.py when the PC writes to the drive, which even ejecting it does."""
+    global _held
+    if sys.implementation.name == "circuitpython":
+        runtime = __import__("supervisor").runtime
+        if hold and runtime.autoreload:
+            runtime.autoreload, _held = False, True
+        elif _held and not hold:
+            runtime.autoreload, _held = True, False

@@ -1,10 +1,16 @@
 """The rules, on recordings with each fault. tests/link/test_emulated.py has them on an emulated board."""
 
+import zipfile
+
 import numpy as np
 import pytest
 
-from keta_host.board.doctor import examine
+from keta_host.board.capture import decimated
+from keta_host.board.doctor import examine, known_phrase, mains_hum
+from keta_host.engines import prepare_model
 from keta_host.link.session import Recording
+from support.demo import keta
+from support.microphones import readings
 
 
 class Board:
@@ -28,6 +34,15 @@ HISS = np.random.default_rng(0).normal(0, 20, 48000)
 ZEROS = np.zeros(48000)
 
 
+def hum(hertz, amplitude):
+    return sum(amplitude / n * np.sin(2 * np.pi * n * hertz * np.arange(48000) / 16000) for n in (1, 2, 3, 5))
+
+
+def filtered(sound):
+    """Through the analogue driver."""
+    return decimated(readings(np.interp(np.arange(72000) / 1.5, np.arange(48000), sound + HISS)))[16:]
+
+
 @pytest.mark.parametrize(
     ("board", "faults"),
     [
@@ -43,6 +58,13 @@ ZEROS = np.zeros(48000)
         (lambda s: Board(ZEROS - 1, other=HISS), ["wrong channel"]),
         (lambda s: Board(s * 6.0), ["clipping"]),
         (lambda s: Board(np.clip(s, -32768, 5000) + HISS), ["clipping"]),
+        (lambda s: Board(filtered(np.clip(s * 3.0, -12000, 12000))), ["clipping"]),
+        (lambda s: Board(filtered(s * 6.0)), ["clipping"]),
+        (lambda s: Board(filtered(s)), []),
+        (lambda s: Board(s + HISS + hum(50.1, 1000)), ["hum"]),
+        (lambda s: Board(s + HISS + hum(59.9, 4000)), ["hum"]),
+        (lambda s: Board(s + HISS + hum(60, 30)), []),
+        (lambda s: Board(s + 70 * HISS), ["noise"]),
         (lambda s: Board(HISS), ["too quiet"]),
         (lambda s: Board(s / 200 + HISS), ["too quiet"]),
         (lambda s: Board(np.rint(s / 200 / 16) * 16), ["too quiet"]),
@@ -55,6 +77,34 @@ ZEROS = np.zeros(48000)
 )
 def test_each_fault_and_no_other_is_named(speech, board, faults):
     assert [fault.name for fault in examine(board(speech[:48000]), 3).faults] == faults
+
+
+@pytest.mark.parametrize("hertz", [50, 60])
+def test_hum_is_measured_under_speech(speech, hertz):
+    level = 20 * np.log10(hum(hertz, 200).std() / 32768)
+    assert mains_hum(speech[:48000] + HISS + hum(hertz, 200)) == (hertz, pytest.approx(level, abs=1))
+    assert mains_hum(speech[:48000] + HISS) is None
+
+
+def test_the_phrase_is_one_that_the_board_can_hear():
+    assert known_phrase(prepare_model()) == "4027"
+    assert len(known_phrase(prepare_model(grammar="digits:2")).split()) == 2
+
+
+@pytest.mark.parametrize(
+    ("files", "reason"), [({"a": ""}, "holds no recording"), ({"board.log": "", "model.keta": "?"}, "not a keta model")]
+)
+def test_a_bad_report_is_named(tmp_path, files, reason):
+    with zipfile.ZipFile(tmp_path / "case.zip", "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    done = keta("replay", tmp_path / "case.zip")
+    assert (done.exit_code, "case.zip: " in done.stderr, reason in done.stderr) == (1, True, True)
+
+
+def test_a_report_is_left_even_with_no_board(tmp_path):
+    assert keta("doctor", "--port", tmp_path / "absent", "--report", tmp_path / "case.zip").exit_code == 1
+    assert b"there is no port" in zipfile.ZipFile(tmp_path / "case.zip").read("report.json")
 
 
 def test_real_speech_is_seldom_blamed(data):

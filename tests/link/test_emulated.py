@@ -4,20 +4,23 @@ import json
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
+import soundfile
 
 from keta_host import reference
 from keta_host.board.connect import serve
 from keta_host.board.disk import Disk
 from keta_host.board.doctor import examine
 from keta_host.board.emulated import flashed
-from keta_host.board.firmware import firmware_files
+from keta_host.board.firmware import compile_module, firmware_files
 from keta_host.board.flash import Order, flash
 from keta_host.board.program import board_file, main_program
 from keta_host.emulator import Image, Pico
 from keta_host.errors import KetaError
+from keta_host.files import firmware_folder
 from keta_host.inputs.audio import read_audio
 from keta_host.link.repl import Repl
 from keta_host.model import encode_model, load_model
@@ -47,12 +50,13 @@ def succeeds(*arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", ["micropython-1.28", "micropython-1.25-pico2"])
 def test_flash_through_a_port_then_verify_then_speak(image, release):
     with Pico(Image.load(image(release))) as pico:
         with plugged_in(pico) as port:
             assert "run keta flash" in keta("verify", "--port", port).stderr
-            assert "modules written, compiled" in succeeds("flash", "--port", port)
+            flashing = succeeds("flash", "--port", port)
+            assert "modules written, compiled" in flashing and "thumb kernels agree with the reference" in flashing
             assert succeeds("verify", "--port", port, SHORT).endswith(" frames: 836\n")
         pico.run(2)  # the board is back in its own program
         pico.play(read_audio(DEMO_WAV))
@@ -117,17 +121,68 @@ def test_monitor_attaches_to_a_reporting_program(ready, tmp_path):
     assert json.loads(succeeds("replay", tmp_path / "log", "--json"))["outcome"] == "same"
 
 
-def test_doctor_finds_no_fault_and_keeps_the_recording(image, tmp_path):
+def test_doctor_finds_no_fault_on_a_pico_2_and_its_report_replays(image, tmp_path):
+    port, case = f"emulator:{image('micropython-1.25-pico2')},play={DEMO_WAV}", tmp_path / "case.zip"
+    printed = succeeds("doctor", "--port", port, "--save", tmp_path / "heard.wav", "--report", case)
+    findings = {line[:11].strip(): line[12:] for line in printed.splitlines()}
+    assert findings.items() >= {"heard": "4027", "hum": "none", "clipping": "none"}.items()
+    assert findings["self-test"] == "the thumb kernels agree with the reference" and "asked for" not in findings
+    assert [r.text for r in reference.recognize(load_model(), read_audio(tmp_path / "heard.wav"))] == ["4027"]
+    assert json.loads(succeeds("replay", case, "--json"))["outcome"] == "same"
+    with zipfile.ZipFile(case) as archive:
+        assert json.loads(archive.read("report.json"))["findings"]["board"].endswith("RP2350")
+        assert (archive.read("keta_board.py"), archive.read("model.keta")) == (
+            board_file("pico2"),
+            encode_model(load_model()),
+        )
+
+
+def test_doctor_says_when_it_heard_something_else(image):
     port = f"emulator:{image('micropython-1.24')},play={SHORT}"
-    printed = succeeds("doctor", "--port", port, "--seconds", 8, "--save", tmp_path / "heard.wav")
-    assert "heard       836\n" in printed
-    assert [result.text for result in reference.recognize(load_model(), read_audio(tmp_path / "heard.wav"))] == ["836"]
+    done = keta("doctor", "--port", port, "--seconds", 2.4, "--say", "four two")
+    assert (done.exit_code, "heard       836\n" in done.stdout) == (1, True)
+    assert "FAULT       misheard: it did not hear four two" in done.stdout
+
+
+def saved(folder, image, files):
+    (folder / "board.uf2").write_bytes(image.with_files(image.files() | files).to_uf2())
+    return f"emulator:{folder}/board.uf2"
+
+
+def test_doctor_names_a_microphone_that_cannot_work(ready, tmp_path):
+    done = keta("doctor", "--port", saved(tmp_path, ready, {"keta_board.py": board_file("nano_rp2040_connect")}))
+    assert (done.exit_code, "cannot read a PDM microphone: wire an analogue" in done.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("command", "kernel", "fault", "named"),
+    [
+        ("flash", "distances", "    add(r4, 99)\n", "differs from the reference at frame 0 (0.00 s), distances"),
+        ("doctor", "microphone", "    add(r3, 99)\n", "wrong code: the board fails its self-test: the microphone's"),
+        ("doctor", "microphone", "    add(r0, 1)\n", "stopped in its self-test"),
+    ],
+    ids=["wrong costs", "wrong samples", "a crash"],
+)
+def test_wrong_machine_code_is_caught_at_once(ready, tmp_path, monkeypatch, command, kernel, fault, named):
+    source = (firmware_folder() / f"kernels/thumb/{kernel}.py").read_text()
+    spoilt = source.replace("    label(summed)\n", "    label(summed)\n" + fault)
+    assert spoilt != source
+    files = {f"lib/keta/kernels/thumb/{kernel}.mpy": compile_module(kernel, spoilt.encode(), "armv6m")}
+    monkeypatch.setattr("keta_host.board.flash.firmware_files", lambda *_: firmware_files() | files)
+    done = keta(command, "--port", saved(tmp_path, ready, files))
+    assert (done.exit_code, named in done.output, "upgrade mpy-cross" in done.output) == (1, True, True), done.output
+
+
+def test_bench_runs_on_a_pico_2(image, tmp_path):
+    soundfile.write(tmp_path / "word.wav", read_audio(SHORT)[:12000], 16000)
+    printed = succeeds("bench", "--image", image("micropython-1.25-pico2"), "--audio", tmp_path / "word.wav")
+    assert "(the emulated Pico 2), 150 MHz, thumb kernels" in printed and "equal the reference's: yes" in printed
 
 
 HASTEN_ADC = b"""
 import machine
 def hasten(_):
-    machine.mem32[0x4004C010] = 48_000_000 // 22050 << 8
+    machine.mem32[0x4004C010] = 48_000_000 // 33000 << 8
 machine.Timer(period=100, callback=hasten)
 """
 

@@ -12,6 +12,7 @@ import pytest
 
 import support
 from keta_host.board import flash as flashing
+from keta_host.board.connect import serve
 from keta_host.board.firmware import firmware_files
 from keta_host.board.flash import Order, flash, put_model
 from keta_host.board.installed import lend_model, read_model
@@ -94,7 +95,7 @@ def other(model):
 def release(monkeypatch, mark):
     """A small package in place of keta's, every module of which but one says which release it is from."""
     files = {
-        "lib/keta/__init__.py": f"# {mark}\ndef Recognizer(path): pass\n",
+        "lib/keta/__init__.py": f"# {mark}\nREVISION = 2\ndef Recognizer(path): pass\n",
         "lib/keta/same.py": "# same\n",
         f"lib/keta/kernels/{mark}.py": f"# {mark}\n" * 200,
     }
@@ -130,6 +131,20 @@ def test_everything_arrives_and_a_second_time_nothing_is_written(board, order, m
         with pytest.raises(KetaError, match=r"cannot load the model, so any that it had was kept: .*cut short"):
             put_model(repl, other[:-8])
     assert board.image.files() == files
+
+
+def test_a_board_with_the_first_release_is_told_to_flash(board, model):
+    """That has no REVISION, and would recognise otherwise than the reference."""
+    board.add({"lib/keta/__init__.py": b"__version__ = '0.1.0'", "lib/keta/remote.py": b""})
+    with board.repl() as repl:
+        for use in (
+            read_model,
+            lambda r: put_model(r, b""),
+            lambda r: serve(r).__enter__(),
+            lambda r: lend_model(r, model).__enter__(),
+        ):
+            with pytest.raises(KetaError, match="has an older keta than this PC: run keta flash"):
+                use(repl)
 
 
 def test_the_users_own_files_are_kept_unless_asked(board, order, other, monkeypatch):

@@ -6,8 +6,9 @@ from array import array
 import numpy as np
 import pytest
 
+from keta_host.board.capture import decimated, narrowed
 from support.firmware import run_micropython
-from support.microphones import decimated, narrowed, readings
+from support.microphones import readings
 from support.thumb import thumb_kernels
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 import soxr
 
+from keta_host.board.capture import decimated, narrowed
 from keta_host.errors import KetaError
 from keta_host.link.repl import BoardCodeError, Repl
 from keta_host.model import load_model
 from keta_host.reference import Recognizer
-from support.microphones import decimated, demo, emulated, narrowed, quiet, readings
+from support.microphones import demo, emulated, quiet, readings
 
 PICO2 = "micropython-1.25-pico2"
 every_image = pytest.mark.parametrize("version", ["micropython-1.24", "micropython-1.28", PICO2])

@@ -83,33 +83,10 @@ def demo(name):
     return read_audio(next(bundled("templates/demo").glob(f"{name}.*")))
 
 
-def narrowed(words, shift, offset=0):
-    """32-bit I2S words as samples; the OR of their sizes; and the offset that is left."""
-    values = []
-    for word in map(int, words):
-        value = (word >> 10) - (offset >> 8)
-        offset += value
-        values.append(value >> shift)
-    values = np.array(values)
-    return values.clip(-32768, 32767), int(np.bitwise_or.reduce(np.where(values < 0, ~values, values))), offset
-
-
 def readings(sound, wide_steps=9, rest=1551.5):
     """What the emulated ADC makes of these samples. Code 511 and every 1024th after it are `wide_steps` wide."""
     widths = np.where(np.arange(4095) % 1024 == 511, wide_steps, 1)
     return np.searchsorted(np.cumsum(widths), rest + np.asarray(sound) / 16, "right")
-
-
-def decimated(codes, wide_steps=9):
-    """Readings at 24 kHz as samples at 16: spaced out to 48 kHz, filtered, and every third kept. Zeros come before."""
-    codes, half = np.asarray(codes, int), np.zeros(24, int)
-    half[[0, 2, 4, 8, 10, 14, 16, 20, 22]] = 168, 69, -34, 16, -11, 7, -5, 4, -2
-    half[[1, 5, 7, 11, 13, 17, 19, 23]] = 139, -26, 18, -9, 8, -4, 4, -2
-    excess = np.where(np.arange(4096) % 1024 == 511, wide_steps - 1, 0)
-    spaced = np.zeros(2 * len(codes), int)
-    spaced[::2] = codes + (np.cumsum(excess) - excess // 2)[codes]
-    filtered = np.convolve(spaced, np.append(half[:0:-1], half))[1 : len(spaced) - 1 : 3]
-    return (filtered >> 4).clip(0, 65535) - 32768
 
 
 def lines_until(pico, last, seconds):

@@ -13,6 +13,7 @@ from keta_host.files import firmware_folder
 
 LIBRARY = "lib/keta"
 _NOT_FOR_MICROPYTHON = ("kernels/ulab", "kernels/viper/cpython.py", "microphones/circuit/")
+_GOOD_COMPILER = (1, 26)
 _ARM_ONLY = ("kernels/thumb/",)
 
 
@@ -25,11 +26,31 @@ def sources(architecture: str | None = None) -> dict[str, Path]:
 
 
 @functools.cache
+def _compiler_says() -> str:
+    return mpy_cross.run("--version", stdout=subprocess.PIPE).communicate()[0].decode()
+
+
+def _compiler_number(name: str) -> tuple[int, int]:
+    found = re.search(rf"{name} v(\d+)\.(\d+)", _compiler_says())
+    return (int(found[1]), int(found[2])) if found else (0, 0)
+
+
 def compiler_version() -> tuple[int, int]:
     """The format that the installed mpy-cross emits."""
-    said = mpy_cross.run("--version", stdout=subprocess.PIPE).communicate()[0].decode()
-    found = re.search(r"mpy v(\d+)\.(\d+)", said)
-    return (int(found[1]), int(found[2])) if found else (0, 0)
+    return _compiler_number("mpy")
+
+
+def check_emitter(architecture: str | None, compiled: bool, board_version: tuple[int, ...]) -> None:
+    """Refuse a compiler, the PC's or else the board's, that is known to make wrong code of the viper kernels."""
+    if compiled and architecture != "armv6m" and _compiler_number("MicroPython") < _GOOD_COMPILER:
+        raise KetaError(
+            f"mpy-cross before 1.26 makes wrong code for {architecture}: run pip install --upgrade mpy-cross"
+        )
+    if not compiled and architecture in ("xtensa", "xtensawin") and board_version[:2] == (1, 25):
+        raise KetaError(
+            "MicroPython 1.25 makes wrong code of keta's source on this chip: leave out --source, or install the"
+            " latest from micropython.org/download"
+        )
 
 
 @functools.cache

@@ -10,8 +10,8 @@ from keta_host.board.circuitpy import open_disk, open_drive
 from keta_host.board.circuitpy_mounts import Mount
 from keta_host.board.circuitpy_package import SETTINGS, SETTINGS_PATH, circuitpython_files
 from keta_host.board.disk import SHADOW, STAGE, Disk, digest
-from keta_host.board.firmware import LIBRARY, compiler_version, firmware_files
-from keta_host.board.installed import GUEST_PATH, LOADING_SECONDS, MODEL_PATH
+from keta_host.board.firmware import LIBRARY, check_emitter, compiler_version, firmware_files
+from keta_host.board.installed import GUEST_PATH, LOADING_SECONDS, MODEL_PATH, require_keta
 from keta_host.board.program import (
     CODE_PATH,
     MAIN_PATH,
@@ -19,15 +19,18 @@ from keta_host.board.program import (
     board_file,
     display_library,
     main_program,
+    microphone_of,
     usual_board,
 )
 from keta_host.board.runtime import Runtime
+from keta_host.board.support import caution, obstacle
 from keta_host.errors import KetaError
 from keta_host.link.repl import BoardCodeError, Repl
 
 # The digests of files that keta flash wrote, which tell them from those that the user wrote, edited or enrolled.
 RECORD_PATH = "lib/keta.flashed"
 PROTECTED = (MODEL_PATH, MAIN_PATH, CODE_PATH, PINS_PATH, SHADOW)
+_SMALL_PACKAGE = "__import__('machine').mem32[0x40000004] & 1"  # an RP2350's PACKAGE_SEL
 _GREETING = b'print("Hello World!")\n'  # the code.py of a new CIRCUITPY drive
 
 
@@ -47,6 +50,7 @@ class Order:
 class Report:
     runtime: Runtime
     outcomes: dict[str, str] = field(default_factory=dict)  # what became of each file, in words
+    warnings: list[str] = field(default_factory=list)
 
 
 def record_of(digests: set[str]) -> bytes:
@@ -57,8 +61,11 @@ def flash(repl: Repl, order: Order, drive: Path | None = None) -> Report:
     """A CircuitPython board's drive is looked for, unless it is given."""
     runtime = Runtime.of(repl)
     runtime.check()
+    if runtime.is_circuitpython:
+        _require_ulab(repl, runtime)
+    large_package = runtime.chip == "RP2350" and not runtime.is_circuitpython and not repl.evaluate(_SMALL_PACKAGE)
     with open_disk(repl, drive) as disk:
-        return _deploy(disk, runtime, order, lambda draft: _try_model(repl, draft))
+        return _deploy(disk, runtime, order, lambda draft: _try_model(repl, draft), large_package)
 
 
 def flash_drive(mount: Mount, order: Order) -> Report:
@@ -68,20 +75,31 @@ def flash_drive(mount: Mount, order: Order) -> Report:
         return _deploy(disk, mount.runtime, order, None)
 
 
-def _deploy(disk: Disk, runtime: Runtime, order: Order, try_model: Callable[[str], None] | None) -> Report:
+def _require_ulab(repl: Repl, runtime: Runtime) -> None:
+    try:
+        repl.run("import ulab")
+    except BoardCodeError as error:
+        raise KetaError(f"{runtime} was built without ulab, which keta computes with: take a larger board") from error
+
+
+def _deploy(
+    disk: Disk, runtime: Runtime, order: Order, try_model: Callable[[str], None] | None, large_package: bool = False
+) -> Report:
     """Every refusal comes before the first change. The package goes first, since it reads older models too."""
     report, program = Report(runtime), MAIN_PATH
     compiled = order.compiled and runtime.architecture is not None and runtime.mpy_version == compiler_version()
     recorded = set(disk.read(RECORD_PATH).decode(errors="replace").split())
     if runtime.is_circuitpython:
-        package, libraries = circuitpython_files(strip=order.compiled), {}
+        package, libraries, compiled = circuitpython_files(strip=order.compiled), {}, False
         recorded.add(digest(_GREETING))
         if disk.digest(CODE_PATH) or not disk.digest(MAIN_PATH):  # a new code.py would hide the user's main.py
             program = CODE_PATH
     else:
+        check_emitter(runtime.architecture, compiled, runtime.version)
         package, libraries = firmware_files(runtime.architecture, compiled), display_library()
     present = {path: disk.digest(path) for path in (PINS_PATH, MODEL_PATH, program)}
-    wanted = _wanted(order, runtime, present, report) | {program: main_program(order.reporting)}
+    wanted = _wanted(order, runtime, present, report, large_package) | {program: main_program(order.reporting)}
+    _check_microphone(wanted.get(PINS_PATH), disk, report)
     changed = _changes(order, wanted, present, recorded, report)
     _clear_shadow(disk, order, recorded)
     if runtime.is_circuitpython:
@@ -117,20 +135,32 @@ def _deploy(disk: Disk, runtime: Runtime, order: Order, try_model: Callable[[str
 
 def put_model(repl: Repl, data: bytes) -> None:
     """Replace the model with one that holds the user's own words, which `flash` then leaves alone."""
+    require_keta(repl)
     with open_disk(repl) as disk:
         disk.require_room([data])
         disk.replace(MODEL_PATH, data, lambda draft: _try_model(repl, draft))
 
 
-def _wanted(order: Order, runtime: Runtime, present: dict[str, str | None], report: Report) -> dict[str, bytes]:
+def _wanted(
+    order: Order, runtime: Runtime, present: dict[str, str | None], report: Report, large_package: bool
+) -> dict[str, bytes]:
     wanted = {MODEL_PATH: order.model}
     if order.board is None and present[PINS_PATH]:
         report.outcomes[PINS_PATH] = "unchanged"
         return wanted
-    board = order.board or usual_board(runtime.machine)
+    board = order.board or usual_board(runtime.machine, runtime.is_circuitpython, large_package)
     if board is None:
         raise KetaError(f"keta has no pins for {runtime}: copy a file of boards/, edit it, and give it with --board")
     return {PINS_PATH: board_file(board)} | wanted
+
+
+def _check_microphone(pins: bytes | None, disk: Disk, report: Report) -> None:
+    """New pins that cannot work are refused. Those that the board keeps are the user's affair, and get a warning."""
+    microphone = microphone_of(disk.read(PINS_PATH) if pins is None else pins)
+    fault = obstacle(report.runtime, microphone)
+    if fault and pins is not None:
+        raise KetaError(f"{fault}. Nothing was changed")
+    report.warnings += filter(None, [fault, caution(report.runtime, microphone)])
 
 
 def _changes(

@@ -13,6 +13,7 @@ from keta_host.model import Model, decode_model, encode_model, load_model
 MODEL_PATH = "digits.keta"  # whatever its words are, so that every example finds it
 _MIP_MODEL_PATH = f"lib/{MODEL_PATH}"
 GUEST_PATH = "guest.keta.part"
+REVISION = 2  # the firmware's
 LOADING_SECONDS = 60  # a board that has keta as source compiles it first
 
 
@@ -21,18 +22,36 @@ def checksum(data: bytes) -> str:
     return data[:-5:-1].hex()
 
 
-def import_keta(repl: Repl) -> None:
+def _import(repl: Repl, module: str) -> None:
     try:
-        repl.run("import keta.remote", LOADING_SECONDS)
+        repl.run(f"import {module}", LOADING_SECONDS)
     except BoardCodeError as error:
         if "no module named 'keta'" in error.last_line:
             raise KetaError(f"keta is not on {repl.console.name}: run keta flash") from error
         raise KetaError(f"{error}\nketa does not start there: run keta flash") from error
 
 
+def require_keta(repl: Repl) -> None:
+    """Firmware of another revision would give other answers than this PC's reference, and say nothing."""
+    _import(repl, "keta")
+    revision = repl.evaluate("getattr(keta, 'REVISION', 1)")
+    if revision < REVISION:
+        raise KetaError(
+            f"{repl.console.name} has an older keta than this PC: run keta flash, which keeps your own files and words"
+        )
+    if revision > REVISION:
+        raise KetaError(f"{repl.console.name} has a newer keta than this PC: update this one, or run keta flash")
+
+
+def import_keta(repl: Repl) -> None:
+    require_keta(repl)
+    _import(repl, "keta.remote")
+
+
 def _installed(repl: Repl) -> tuple[str, str | None]:
     """Where the board's model is, and its checksum if there is one."""
-    repl.run("from keta import report as _report, storage as _storage")
+    require_keta(repl)
+    repl.run("from keta import report as _report, storage as _storage", LOADING_SECONDS)
     for path in MODEL_PATH, _MIP_MODEL_PATH:
         if repl.evaluate(f"_storage.exists(_storage.locate({path!r}))"):
             return repl.evaluate(f"(_storage.locate({path!r}), _report.checksum({path!r}))")
@@ -41,7 +60,6 @@ def _installed(repl: Repl) -> tuple[str, str | None]:
 
 def read_model(repl: Repl) -> Model:
     """The board's own model. Copying is slow, so the built-in one is known by its checksum."""
-    import_keta(repl)
     path, installed = _installed(repl)
     if installed is None:
         raise KetaError(f"{repl.console.name} has no {MODEL_PATH}: run keta flash, or give --model")

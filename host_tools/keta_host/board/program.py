@@ -1,11 +1,14 @@
 """The files that go beside the package: the board's pins, and a program that prints what it hears."""
 
 import ast
+import contextlib
 import importlib.util
 import re
 from pathlib import Path
+from typing import Any
 
 from keta_host.board.installed import MODEL_PATH
+from keta_host.board.runtime import Runtime
 from keta_host.errors import KetaError
 from keta_host.files import bundled
 from keta_host.inputs.text import read_text
@@ -14,11 +17,19 @@ MAIN_PATH = "main.py"
 CODE_PATH = "code.py"  # CircuitPython's name for it
 PINS_PATH = "keta_board.py"
 _BUS_LIBRARY = "adafruit_bus_device"
-_CHIPS = {"RP2040": "pico", "RP2350": "pico2", "RP2350A": "pico2", "ESP32S3": "esp32_s3", "ESP32": "esp32"}
-_NAMED = {  # by how CircuitPython's name for the board begins
-    "Adafruit Feather Bluefruit Sense": "feather_sense",
-    "Arduino Nano RP2040 Connect": "nano_rp2040_connect",
-    "Seeed Xiao ESP32-S3 Sense": "xiao_esp32s3_sense",
+_CHIPS = {
+    "RP2040": "pico",
+    "RP2350": "pico2",
+    "ESP32": "esp32",
+    "ESP32S2": "esp32_s3",
+    "ESP32S3": "esp32_s3",
+    "ESP32C3": "esp32_c3",
+    "ESP32C6": "esp32_c3",
+}
+_NAMED = {  # by how the board's name begins: on CircuitPython, and on MicroPython, which cannot read PDM
+    "Adafruit Feather Bluefruit Sense": ("feather_sense", None),
+    "Arduino Nano RP2040 Connect": ("nano_rp2040_connect", "nano_rp2040_analog"),
+    "Seeed Xiao ESP32-S3 Sense": ("xiao_esp32s3_sense", None),
 }
 
 _MAIN = f"""\
@@ -79,9 +90,22 @@ def display_library() -> dict[str, bytes]:
     return {f"lib/{_BUS_LIBRARY}/{name}": (folder / name).read_bytes() for name in ("__init__.py", "i2c_device.py")}
 
 
-def usual_board(machine: str) -> str | None:
-    """The board file for the chip that a runtime names, as in "Raspberry Pi Pico with RP2040"."""
-    for name, board in _NAMED.items():
-        if _squeezed(machine).startswith(_squeezed(name)):
+def usual_board(machine: str, circuitpython: bool = True, large_package: bool = False) -> str | None:
+    """The board file for what a runtime names, as in "Raspberry Pi Pico with RP2040".
+
+    MicroPython does not name an RP2350's package, and the large one has its analogue inputs on other pins.
+    """
+    for name, boards in _NAMED.items():
+        if _squeezed(machine).startswith(_squeezed(name)) and (board := boards[not circuitpython]):
             return board
-    return _CHIPS.get(_squeezed(machine.rpartition(" with ")[2]).upper())
+    chip = Runtime("", (), 0, machine).chip
+    return "rp2350b" if chip == "RP2350" and (large_package or "rp2350b" in _squeezed(machine)) else _CHIPS.get(chip)
+
+
+def microphone_of(pins: bytes) -> dict[str, Any]:
+    """A board file's MICROPHONE. The file is not run, so one that is not plain data gives nothing."""
+    with contextlib.suppress(SyntaxError, TypeError, ValueError):
+        for node in reversed(ast.parse(pins).body):
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "MICROPHONE":
+                return dict(ast.literal_eval(node.value))
+    return {}

@@ -1,5 +1,6 @@
 """What a board runs, and what follows from that."""
 
+import re
 from dataclasses import dataclass
 
 from keta_host.errors import KetaError
@@ -36,6 +37,13 @@ class Runtime:
     def architecture(self) -> str | None:
         """None if it runs no machine code that mpy-cross can make."""
         return _ARCHITECTURES.get(self.mpy >> 10 & 15)
+
+    @property
+    def chip(self) -> str:
+        """Its family, such as RP2350 or ESP32S3, whatever the package, the cores and the spelling."""
+        name = re.sub(r"[\W_]", "", self.machine.rpartition(" with ")[2]).upper()
+        family = re.match(r"RP2040|RP2350|ESP32([CHPS]\d+)?", name)
+        return family[0] if family else name
 
     def check(self) -> None:
         """Refuse a runtime that keta cannot run on."""

@@ -39,7 +39,8 @@ def command(
 ) -> None:
     """Put keta, a model and a main.py (on CircuitPython, code.py) on a board.
 
-    Only what has changed is sent. Your own main.py, pins and enrolled words are never replaced unasked.
+    Only what has changed is sent. Your own main.py, pins and enrolled words are never replaced unasked. On
+    MicroPython the board's kernels are then tested against the reference.
     """
 
     def may_overwrite(path: str) -> bool:
@@ -54,3 +55,5 @@ def command(
     print_line(f"{name}: {done.runtime}")
     for path, outcome in done.outcomes.items():
         print_line(f"  {path:14} {outcome}")
+    for warning in done.warnings:
+        print_line(f"Warning: {warning}", error=True)

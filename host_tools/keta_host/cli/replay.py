@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from keta_host.board.case import open_case
 from keta_host.board.replay import Outcome, Pair, Replay, replay
 from keta_host.cli import options
 from keta_host.engines import prepare_model
@@ -61,12 +62,16 @@ def command(
 ) -> None:
     """Run a board's log through the reference, and show what changed.
 
+    A LOG may also be the file of keta doctor --report, whose own model is then the default.
+
     The exit status is 1 if an utterance changed, or if a log could not be checked at all.
     """
     prepared, failed = prepare_model(model, grammar, strictness, language_weight), False
     for log in logs:
         try:
-            done = replay(log, prepared)
+            with open_case(log) as (lines, own):
+                tried = prepare_model(own, grammar, strictness, language_weight) if own and not model else prepared
+                done = replay(lines, tried)
         except KetaError as error:
             print_line(printable(f"Error: {error}"), error=True)
             failed = True

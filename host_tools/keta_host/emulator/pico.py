@@ -111,6 +111,7 @@ class Pico(Console):
     def power_cycle(self, image: Image | None = None) -> None:
         """With an image, the board wakes up with that in its flash."""
         self._input.clear()
+        self.lost = False
         self._ask(powerCycle=True, reflash=image and image.flash)
         self._received.clear()
         self._await_usb()
@@ -139,6 +140,7 @@ class Pico(Console):
         sent, self._input = bytes(self._input), bytearray()
         self._ask(input=sent, nanos=max(min(seconds, _SLICE_SECONDS) * 1e9, 1), untilOutput=until_output)
         if self._state["fault"]:
+            self.lost = True
             raise KetaError(f"{self.name} has stopped: {self._state['fault']}")
 
     def _ask(self, **request: Any) -> None:

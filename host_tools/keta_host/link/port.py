@@ -16,7 +16,8 @@ _BAUD = 115200  # what a board with a USB-to-serial chip uses; native USB ignore
 _POLL_SECONDS = 0.02
 # Raspberry Pi, MicroPython, Adafruit, Espressif, Seeed, SparkFun and Arduino.
 _BOARD_MAKERS = {0x2E8A, 0xF055, 0x239A, 0x303A, 0x2886, 0x1B4F, 0x2341}
-_BRIDGE_MAKERS = {0x10C4, 0x1A86, 0x0403}  # Silicon Labs, WCH and FTDI, whose chips other devices use as well
+_SILICON_LABS = 0x10C4
+_BRIDGE_MAKERS = {_SILICON_LABS, 0x1A86, 0x0403}  # with WCH and FTDI, whose chips other devices use as well
 _NO_BOARD = (
     "Plug the board in with a cable that carries data. If it shows up as a drive named RPI-RP2 or RP2350, first copy"
     " MicroPython onto it from micropython.org/download. To try keta with no board, use --port emulator:IMAGE.uf2"
@@ -86,6 +87,17 @@ def _patience() -> float:
     raise KetaError(f"KETA_TIMEOUT is {text!r}, and must be a number of seconds, up to 3600")
 
 
+def _open_without_reset(line: serial.SerialBase, name: str) -> None:
+    """An ESP32 board resets while RTS is set without DTR, and Windows's CP210x driver sets them apart as it opens."""
+    if sys.platform == "win32" and any(p.device == name.upper() and p.vid == _SILICON_LABS for p in _usb_ports()):
+        line.dtr = line.rts = False
+        line.open()
+        line.dtr = True
+        line.rts = True
+    else:
+        line.open()
+
+
 class SerialPort(Console):
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -93,8 +105,9 @@ class SerialPort(Console):
         write_timeout = None if name.startswith("rfc2217:") else self.timeout  # which pyserial refuses there
         try:
             self._serial = serial.serial_for_url(
-                name, _BAUD, timeout=_POLL_SECONDS, write_timeout=write_timeout, exclusive=True
+                name, _BAUD, timeout=_POLL_SECONDS, write_timeout=write_timeout, exclusive=True, do_not_open=True
             )
+            _open_without_reset(self._serial, name)
         except Exception as error:  # beside its own, pyserial lets ValueError and termios.error through
             raise _cannot_open(name, error) from error
 

@@ -3,7 +3,7 @@
 import logging
 from base64 import b64encode
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -44,6 +44,7 @@ class Session:
         self.console = console
         self.kernels = ""  # the back end in use, once the model is open
         self.busy_seconds = 0.0  # that the board has spent on the audio sent so far
+        self.on_line: Callable[[str], object] = lambda _: None  # is shown each line from the board
         self._model_path = model_path
         self._trace: tuple[str, ...] = ()
         self._fresh = False  # whether the model is open, and at the start of a recording
@@ -158,6 +159,7 @@ class Session:
         if data is None:
             raise self.console.hung()
         line = data.decode(errors="replace").rstrip("\r\n")
+        self.on_line(line)
         if line.startswith(_PROGRAM_ENDED):
             rest = self.console.read_until(_PROGRAM_ENDED.encode(), 1) or b""
             said = [line, *rest.decode(errors="replace").splitlines()]

@@ -17,7 +17,9 @@ _SUITES = ("accuracy", "enrolment", "grammars", "searches", "dictionary")
 
 
 @click.group("bench", cls=LazyGroup, package=__name__, names=_SUITES, invoke_without_command=True)
-@click.option("--image", envvar="KETA_IMAGE", show_envvar=True, metavar="UF2", help="Firmware for an emulated Pico.")
+@click.option(
+    "--image", envvar="KETA_IMAGE", show_envvar=True, metavar="UF2", help="Firmware for an emulated Pico or Pico 2."
+)
 @options.port
 @options.model
 @options.grammar
