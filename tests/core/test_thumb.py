@@ -2,11 +2,13 @@
 
 import importlib
 import json
+from array import array
 
 import numpy as np
 import pytest
 
 from keta import kernels
+from keta.kernels.viper import upkeep, voice
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.model import load_model
@@ -17,7 +19,7 @@ from support.models import babble, random_model
 from support.thumb import thumb_kernels
 from support.trace_firmware import trace
 
-STAGES = (*kernels._STAGES, "layers", "rival", "rows")
+STAGES = (*kernels._STAGES, "layers", "rival", "rows", "upkeep", "voice")
 
 
 def install(thumb, monkeypatch):
@@ -73,3 +75,39 @@ def test_no_access_is_unaligned(check, monkeypatch):
     install(thumb_kernels(aligned=True), monkeypatch)
     samples = babble(np.random.default_rng(0), 12)
     check(load_model(), samples, [1, 640, 3, 50, 334, 700])
+
+
+def test_the_voice_is_followed_as_its_twin_follows_it(thumb):
+    """Trained settings seldom reach the discount, or a louder voice."""
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(20):
+        settings = array("i", rng.integers(0, rng.choice([4, 40, 500], 32)).tolist())
+        states = [array("i", [0] * 18 + [rng.integers(2), rng.integers(17), 50]) for _ in range(2)]
+        states[1][:], histories = states[0], [bytearray(148), bytearray(148)]
+        for frame in range(60):
+            level = int(rng.integers(4, 24)) + 100 * (5 <= frame < 15)
+            given = [*rng.integers(0, 512, 3).tolist(), 1, level if rng.random() < 0.97 else 256]
+            vectors = bytes([0, rng.integers(256), level + rng.choice([0, 128])])
+            for backend, state, history in zip((thumb, vars(voice)), states, histories, strict=True):
+                state[:5] = array("i", given)
+                backend["weigh_frame"](state, settings, vectors)
+                weighed = state[voice._GAP_COST]
+                backend["follow_voice"](state, settings, vectors, history)
+            assert (states[0], histories[0]) == (states[1], histories[1])
+            seen |= {("discount", state[voice._GAP_COST] < weighed), ("nearer", state[voice._IS_NEARER] > 0)}
+    assert len(seen) == 4
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_tokens_are_collected_as_its_twin_collects_them(thumb, seed):
+    rng, first, end = np.random.default_rng(seed), 52, 400
+    store = rng.integers(0, 1 << 16, (end, 10), np.uint16)
+    store[first:, 7] = [rng.choice([0, *range(first, token)]) for token in range(first, end)]
+    store.reshape(-1, 2)[:256] = rng.integers([first, 0], [end - 3, 4], (256, 2))
+    marks = (rng.random(256) < 0.1).astype(np.uint8)
+    results = []
+    for collect_tokens in thumb["collect_tokens"], upkeep.collect_tokens:
+        results.append([bytearray(store), bytearray(b"\xff" * 2 * end), bytearray(marks), array("i", [end - 3, 3])])
+        collect_tokens(*results[-1])
+    assert results[0] == results[1]
+    assert first < results[0][3][0] < end - 3

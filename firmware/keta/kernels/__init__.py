@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 
 _STAGES = ("frontend", "distances", "words", "sentences")
-# Seldom-run loops, for which viper is fast enough on every chip.
-_VIPER_ONLY = ("upkeep", "buffers")
+# The ulab back end has these stages' kernels among its others.
+_NATIVE_ONLY = ("upkeep", "buffers")
 _loaded: "list[str]" = []
 backend = ""
 
@@ -23,7 +23,7 @@ backend = ""
 def select(name: str) -> None:
     """Use the "thumb", "viper" or "ulab" kernels from now on. Make recognisers after this, not before."""
     global backend
-    stages = _STAGES + (() if name == "ulab" else _VIPER_ONLY)
+    stages = _STAGES + (() if name == "ulab" else _NATIVE_ONLY)
     for stage in stages:
         _load(name, stage)
     _loaded[:] = list(stages)

@@ -3,8 +3,6 @@
 import micropython
 from micropython import const
 
-from keta.container import half
-
 KERNELS = ("prepare_rows", "distances")
 _LDM = const(0xC800)
 _STM = const(0xC000)
@@ -20,7 +18,7 @@ _REV = const(0xBA00)
 
 def prepare_rows(*sections: bytearray) -> bytearray:
     """Each section's address, which also keeps it from the collector, and its rows' squared lengths; then a zero."""
-    rows, at = bytearray(4 + sum(4 + 4 * half(section, 0) for section in sections)), 0
+    rows, at = bytearray(4 + sum(4 + 4 * (section[0] | section[1] << 8) for section in sections)), 0
     for section in sections:
         at = index_rows(section, rows, at)
     return rows

@@ -44,14 +44,36 @@ def distances(rows: object, vectors: object, control: object, costs: object) -> 
     The least of no rows is 511.
     """
     parts: Any = rows
-    for index in range(2, int(len(parts)), 2):  # noqa: RUF046 (viper needs the cast)
-        _distances(parts[index], parts[index + 1], vectors, control, costs, index >> 1)
-    return _distances(parts[0], parts[1], vectors, control, costs, 0)
+    offset = ptr32(control)[_VECTOR_AT]
+    index = int(len(parts))  # noqa: RUF046 (viper needs the cast)
+    while True:
+        index -= 2
+        own_length = factorise(parts[index + 1], vectors, parts[index], offset)
+        least = _distances(parts[index], parts[index + 1], vectors, control, costs, own_length, index >> 1)
+        if not index:
+            return least
 
 
 @micropython.viper
-def _distances(row: ptr32, factor: ptr32, vectors: ptr8, control: ptr32, costs: ptr16, section: int) -> int:
-    """A squared distance is |v|^2 + |r|^2 - 2 v.r, with the factors of `layers`. Four 7-bit products fit 16 bits."""
+def factorise(factor: ptr32, four: ptr8, section: ptr16, offset: int) -> int:
+    """Make the vector's factors, as `layers` does: four 7-bit products always fit. Returns its squared length."""
+    four = ptr8(uint(four) + offset)
+    length = 0
+    for _ in range(section[1] >> 2):
+        even = four[0] << 16 | four[2]
+        factor[0] = even
+        factor[1] = (four[1] << 16 | four[3]) - (even << 8)
+        length += four[0] * four[0] + four[1] * four[1] + four[2] * four[2] + four[3] * four[3]
+        factor = ptr32(uint(factor) + 8)
+        four = ptr8(uint(four) + 4)
+    return length
+
+
+@micropython.viper
+def _distances(
+    row: ptr32, factor: ptr32, vectors: ptr8, control: ptr32, costs: ptr16, own_length: int, section: int
+) -> int:
+    """A squared distance is |v|^2 + |r|^2 - 2 v.r."""
     head = ptr16(row)
     size = head[1]
     row = ptr32(uint(row) + 4)
@@ -60,15 +82,6 @@ def _distances(row: ptr32, factor: ptr32, vectors: ptr8, control: ptr32, costs: 
     factors = uint(factor)
     end = factors + (size << 1)
     lengths = ptr32(end)
-    own_length = 0
-    four = vector
-    while uint(factor) != end:
-        even = four[0] << 16 | four[2]
-        factor[0] = even
-        factor[1] = (four[1] << 16 | four[3]) - (even << 8)
-        own_length += four[0] * four[0] + four[1] * four[1] + four[2] * four[2] + four[3] * four[3]
-        factor = ptr32(uint(factor) + 8)
-        four = ptr8(uint(four) + 4)
     odd = 0xFF00FF
     mask = 0xFFFF
     least = 511

@@ -1,12 +1,14 @@
 """Shared rows: which of them level 1 is about to read, and what those cost. keta.shared describes the work array."""
 
-from keta.kernels.viper import micropython, ptr8, ptr16, ptr32
+from keta.kernels.viper import micropython, ptr16, ptr32, uint
+from keta.kernels.viper.distances import factorise, prepare_rows
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 KERNELS = ("prepare_units", "want_rows", "measure_rows")
-
-
-def prepare_units(section: bytearray) -> bytearray:
-    return section
+prepare_units = prepare_rows
 
 
 @micropython.viper
@@ -41,9 +43,22 @@ def want_rows(slots: ptr32, templates: ptr16, words: ptr32, work: ptr16) -> obje
 
 
 @micropython.viper
-def measure_rows(units: ptr8, vectors: ptr8, work: ptr16, costs: ptr16) -> object:
-    halves = ptr16(units)
-    size = halves[1]
+def measure_rows(units: object, vectors: object, work: object, costs: object) -> object:
+    parts: Any = units
+    _measure(parts[0], parts[1], work, costs, factorise(parts[1], vectors, parts[0], ptr16(work)[0]))
+
+
+@micropython.viper
+def _measure(row: ptr32, factor: ptr32, work: ptr16, costs: ptr16, own_length: int) -> object:
+    """A unit is measured as `distances` does it, when the first row that uses it is wanted."""
+    head = ptr16(row)
+    size = head[1]
+    values = uint(row) + 4
+    biases = ptr16(values + head[0] * size)
+    factors = uint(factor)
+    end = factors + (size << 1)
+    odd = 0xFF00FF
+    mask = 0xFFFF
     for known in range(6, work[4]):
         work[known] = 512
     for wanted in range(work[5], work[5] + work[2]):
@@ -51,16 +66,13 @@ def measure_rows(units: ptr8, vectors: ptr8, work: ptr16, costs: ptr16) -> objec
         total = work[6 + unit]
         if total == 512:
             total = 0
-            at = 4 + unit * size
-            index = work[0]
-            end = index + size
-            while index < end:
-                first = units[at] - vectors[index]
-                second = units[at + 1] - vectors[index + 1]
-                total += first * first + second * second
-                at += 2
-                index += 2
-            total = (total >> work[1]) + halves[2 + (halves[0] * size >> 1) + unit]
+            row = ptr32(values + unit * size)
+            factor = ptr32(factors)
+            while uint(factor) != end:
+                total = (((row[0] >> 8 & odd) * factor[1] + row[0] * factor[0]) >> 16 & mask) + total
+                row = ptr32(uint(row) + 4)
+                factor = ptr32(uint(factor) + 8)
+            total = (ptr32(end)[unit] + own_length - (total << 1) >> work[1]) + biases[unit]
             if total > 511:
                 total = 511
             work[6 + unit] = total
