@@ -30,7 +30,8 @@ def _item_size(samples: "Any") -> int:
 class Analyzer:
     """Calls `on_frame(frame)` once a vector can be made: the transform's output, then the features.
 
-    A byte of activity and one of level follow it. The transform runs only for the vectors that are asked for.
+    A byte of activity and one of level follow it, and `ahead_at` bytes into it is the level of the frame that lies the
+    look-ahead later. The transform runs only for the vectors that are asked for.
     """
 
     def __init__(self, model: Model, on_frame: "Callable[[int], None]") -> None:
@@ -46,6 +47,7 @@ class Analyzer:
         # The buffer begins with a ring of features. With no transform, those are the vectors.
         self._ring, self._activity_at = self.transform.frames if self.transform else RECENT, model.feature_size
         self._vectors_at = self._ring * self._feature_stride if self.transform else 0
+        self.ahead_at = self.size + (2 if self.transform else 1)
         self.vectors = bytearray(self._vectors_at + RECENT * self.stride)
         self.start()
 

@@ -48,8 +48,9 @@ def _level(span):
 
 def expected_answers(model, samples, requests):
     vectors, activity = analyze(samples, model.front_end, model.transform)[:2]
-    padded, answers = np.pad(samples.astype(int), (513 - HOP, HOP), "edge"), []
+    padded, answers = np.pad(samples.astype(int), (513 - HOP, 17 * HOP), "edge"), []
     for frame in (frame for asked in requests.values() for frame in asked):
         marks = [int(activity[frame]), _level(padded[HOP * frame :][:513])]
-        answers.append([frame, vectors[frame].tolist() + marks, *marks])
+        ahead = _level(padded[HOP * (frame + model.transform.look_ahead) :][:513])
+        answers.append([frame, vectors[frame].tolist() + marks, *marks, ahead])
     return 2 * answers

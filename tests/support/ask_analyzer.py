@@ -13,7 +13,8 @@ def ask(model, audio, requests):
         for frame in requests.get(now, ()):
             offset = analyzer.offset(frame)
             stored = list(analyzer.vectors[offset : offset + analyzer.size + 2])
-            print(json.dumps([frame, stored, analyzer.activity(frame), analyzer.level(frame)]))
+            ahead = analyzer.vectors[offset + analyzer.ahead_at]
+            print(json.dumps([frame, stored, analyzer.activity(frame), analyzer.level(frame), ahead]))
 
     analyzer = Analyzer(Model(model), on_frame)
     for _ in range(2):

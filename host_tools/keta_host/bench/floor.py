@@ -30,17 +30,22 @@ def frame_work(model: Model, recordings: list[np.ndarray]) -> list[Work]:
     search = _CountingSearch(model)
     for samples in recordings:
         list(recognize(model, samples, search))
-    rows = [template.rows for template in model.templates]
-    rival_cells = sum(map(len, rows)) * (2 if model.grammar else 1)
+    own = [template.rows for template in model.templates if not template.shared]
+    rival_cells = sum(map(len, own)) * (2 if model.grammar else 1)
+    filters = sum(block.depthwise.weights.size for block in model.transform.blocks) if model.transform else 0
     return [
         # Two loads, a store, two multiplications, three shifts and two subtractions.
         Work("windowed samples", 512, 13),
-        # Four loads, four stores, four multiplications, two shifts and six additions. The last 128 split the spectrum.
-        Work("FFT butterflies", 1024 + 128, 28),
-        # For four weights a load, three steps to unpack, and two each of multiplications, shifts and additions.
-        Work("transform multiply-adds", model.transform.multiply_adds if model.transform else 0, 2.75),
-        # A load, a subtraction, a multiplication and an addition.
-        Work("distance multiply-adds", sum(part.vectors.size for part in (*rows, model.silence, model.garbage)), 5),
+        # Four loads, four stores, four multiplications, two shifts and six additions. 127 of them split the spectrum.
+        Work("FFT butterflies", 642 + 127, 28),
+        # Those turned by nothing or a quarter need only four additions, and can share another step's loads and stores.
+        Work("plain butterflies", 382, 4),
+        # For four weights a load, two steps to unpack, two multiplications, two additions and a shift.
+        Work("transform multiply-adds", model.transform.multiply_adds - filters if model.transform else 0, 2.25),
+        # Two loads, a multiplication and an addition.
+        Work("depthwise multiply-adds", filters, 6),
+        # As the transform's. Shared rows are left out, since a frame measures only some of them.
+        Work("distance multiply-adds", sum(rows.vectors.size for rows in (*own, model.silence, model.garbage)), 2.25),
         # Two loads, a store, an addition and two comparisons with their branches.
         Work("DP cells", search.cells / max(search.steps, 1) + rival_cells, 11),
     ]

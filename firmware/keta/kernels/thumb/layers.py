@@ -55,9 +55,9 @@ def transform(r0, r1, r2) -> int:
     mov(r6, r10)
     mov(r7, r11)
     push({r0, r1, r2, r4, r5, r6, r7})
-    # Locals: 0 bias, 1 output, 2 output_end, 3 shift, 4 residual, 5 input, 6 stage, 7 terms, 8 plan, 9 weights,
-    # 10 vectors
-    data(2, _ENTER | 8)  # sub sp, 32
+    # Locals: 0 bias, 1 output, 2 output_end, 3 shift, 4 residual, 5 input, 6 stage, 7 terms, 8 heard, 9 plan,
+    # 10 weights, 11 vectors
+    data(2, _ENTER | 9)  # sub sp, 36
     ldrh(r4, [r0, 2 * _PLAN_TERMS])
     add(r4, r4, r0)
     data(2, _SAVE | 4 << 8 | 7)  # terms = r4
@@ -74,10 +74,11 @@ def transform(r0, r1, r2) -> int:
     bne(clear)
     # r0 plan, r2 stage
     label(hear)
-    data(2, _LOAD | 3 << 8 | 10)  # r3 = vectors
+    data(2, _LOAD | 3 << 8 | 11)  # r3 = vectors
     ldrh(r4, [r0, 2 * _PLAN_SOURCE])
     add(r3, r3, r4)
     data(2, _SAVE | 3 << 8 | 5)  # input = r3
+    data(2, _SAVE | 3 << 8 | 8)  # heard = r3
     bl(next_features)
     strh(r4, [r0, 2 * _PLAN_SOURCE])
     mov(r2, r0)
@@ -130,7 +131,7 @@ def transform(r0, r1, r2) -> int:
     data(2, _SAVE | 4 << 8 | 2)  # output_end = r4
     ldrh(r4, [r2, 2 * _STAGE_TAP_BIASES])
     lsl(r4, r4, 2)
-    data(2, _LOAD | 6 << 8 | 9)  # r6 = weights
+    data(2, _LOAD | 6 << 8 | 10)  # r6 = weights
     add(r4, r4, r6)
     data(2, _SAVE | 4 << 8 | 0)  # bias = r4
     lsl(r5, r5, 2)
@@ -301,7 +302,7 @@ def transform(r0, r1, r2) -> int:
     label(moved)
     sub(r6, r5, r4)
     strh(r6, [r0, 2 * _STAGE_NEWEST])
-    data(2, _LOAD | 7 << 8 | 8)  # r7 = plan
+    data(2, _LOAD | 7 << 8 | 9)  # r7 = plan
     add(r5, r5, r7)
     data(2, _SAVE | 5 << 8 | 2)  # output_end = r5
     add(r6, r6, r7)
@@ -311,7 +312,7 @@ def transform(r0, r1, r2) -> int:
     data(2, _SAVE | 5 << 8 | 3)  # shift = r5
     ldrh(r1, [r0, 2 * _STAGE_BIASES])
     lsl(r1, r1, 2)
-    data(2, _LOAD | 5 << 8 | 9)  # r5 = weights
+    data(2, _LOAD | 5 << 8 | 10)  # r5 = weights
     add(r1, r1, r5)
     data(2, _SAVE | 1 << 8 | 0)  # bias = r1
     lsl(r4, r4, 2)
@@ -426,7 +427,7 @@ def transform(r0, r1, r2) -> int:
     cmp(r0, r4)
     bne(rows)
     data(2, _LOAD | 2 << 8 | 6)  # r2 = stage
-    data(2, _LOAD | 0 << 8 | 8)  # r0 = plan
+    data(2, _LOAD | 0 << 8 | 9)  # r0 = plan
     ldrh(r3, [r0, 2 * _PLAN_LAST])
     lsl(r3, r3, 1)
     add(r3, r3, r0)
@@ -437,7 +438,7 @@ def transform(r0, r1, r2) -> int:
     # To the radius: r0 index, falling, r1 input, r2 output, r5 size, r6 radius, r7 squared length, r12 what to return
     label(radius)
     ldrh(r5, [r2, 2 * _STAGE_OUTPUTS])
-    data(2, _LOAD | 1 << 8 | 10)  # r1 = vectors
+    data(2, _LOAD | 1 << 8 | 11)  # r1 = vectors
     ldrh(r4, [r0, 2 * _PLAN_OWN])
     add(r6, r1, r4)
     bl(next_features)
@@ -456,7 +457,12 @@ def transform(r0, r1, r2) -> int:
     strh(r4, [r0, 2 * _PLAN_TARGET])
     add(r2, r2, r1)
     add(r4, r2, r5)
-    label(features)  # with the activity and the level
+    data(2, _LOAD | 1 << 8 | 8)  # r1 = heard
+    add(r1, r1, r3)
+    ldrb(r1, [r1, 1])
+    add(r7, r6, r3)
+    strb(r1, [r7, 2])  # the level ahead
+    label(features)  # and the three bytes after them
     data(2, _LDR | 3 << 6 | 6 << 3 | 7)  # ldr r7, [r6, r3]
     data(2, _STR | 3 << 6 | 4 << 3 | 7)  # str r7, [r4, r3]
     sub(r3, 4)
@@ -518,7 +524,7 @@ def transform(r0, r1, r2) -> int:
     sub(r5, 1)
     bpl(scale)
     mov(r0, r12)
-    data(2, _LEAVE | 11)  # add sp, 44
+    data(2, _LEAVE | 12)  # add sp, 48
     pop({r4, r5, r6, r7})
     mov(r8, r4)
     mov(r9, r5)

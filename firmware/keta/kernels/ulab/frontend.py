@@ -27,8 +27,8 @@ def fill(span: bytearray, samples: "Any", taken: int, given: int) -> int:
     return taken + size if filled + size == 1028 else 0
 
 
-def prepare_front_end(model: "Any", bands: array) -> tuple:
-    tables, sums = prepare_spectrum(bands, model.pre_emphasis)
+def prepare_front_end(model: "Any") -> tuple:
+    tables, sums = prepare_spectrum(model.edges, model.pre_emphasis)
     level_at = model.feature_size + 1
     # After the gain, the peak and the last mean come the room's levels, in 16 bits.
     control = array(

@@ -121,6 +121,7 @@ def transform(plan: list, weights: bytearray, vectors: bytearray) -> int:
         for reach, run, layer in steps:
             if early <= reach:
                 run(layer)
+        vectors[target + size + features + 2] = vectors[source + features + 1]
         source, early = (source + features + 4) % ring, early - 1
     plan[:5] = [source, (own + features + 4) % ring, max((target + size + features + 4) % end, ring), 0, 0]
     values = view(memory, np.uint8, size, _MIXED) - 64.0

@@ -45,13 +45,14 @@ class Points:
 class Bands:
     """Each bin's rise; and where the filters' edges are in both lines of running totals, and room for those totals."""
 
-    def __init__(self, table: array) -> None:
+    def __init__(self, hertz: "tuple[int, ...]") -> None:
         rises: list[int] = []
-        edges, at = [0], 2
-        for _ in range(table[0]):
-            rises.extend(table[at + 1 : at + 1 + table[at]])
+        edges = [0]
+        for band in range(len(hertz) - 1):
+            low, high = 4 * hertz[band], 4 * hertz[band + 1]  # quarters of a hertz, of which a bin has 125
+            for index in range((low + 124) // 125, (high + 124) // 125):
+                rises.append(64 * (125 * index - low) // (high - low))
             edges.append(len(rises))
-            at += 1 + table[at]
         self.rises = np.array(rises or [0], dtype=np.uint8)
         self.edges = array("H", edges + [len(self.rises) + 1 + edge for edge in edges])
         lines = view(SCRATCH, np.float, len(self.edges), 1024 * FLOAT_BYTES)
@@ -60,7 +61,7 @@ class Bands:
         self.corners = risen[:-2], risen[1:-1], fallen[1:-1], fallen[2:]
 
 
-def prepare_spectrum(table: array, pre_emphasis: int) -> tuple:
+def prepare_spectrum(edges: "tuple[int, ...]", pre_emphasis: int) -> tuple:
     gc.collect()
     angles = scratch(np.float, 512)
     assign(angles, np.arange(512, dtype=np.float))
@@ -69,10 +70,10 @@ def prepare_spectrum(table: array, pre_emphasis: int) -> tuple:
     shape, turns = np.cos(angles), (np.cos(angles[1:129]), np.sin(angles[1:129]))
     shape -= 1
     shape *= -_SCALE / 2
-    bands = Bands(table)
+    bands = Bands(edges)
     gc.collect()
-    points = Points(min(table[1], 255), len(bands.rises))
-    return (shape, turns, bands, points, pre_emphasis), np.zeros(table[0] - 1)
+    points = Points(min((4 * edges[0] + 124) // 125, 255), len(bands.rises))
+    return (shape, turns, bands, points, pre_emphasis), np.zeros(len(edges) - 2)
 
 
 def spectrum(span: bytearray, tables: tuple, sums: "Any") -> int:

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
 KERNELS = ("prepare_front_end", "prepare_transform", "prepare_slots", "prepare_rival")
 
 
-def prepare_front_end(model: object, bands: "array") -> tuple:
+def prepare_front_end(model: object) -> tuple:
     """The span's buffer, and the kernel that takes it."""
-    return kernels.borrow("viper", "tables").span_buffer(model, bands), kernels.front_end
+    return kernels.borrow("viper", "tables").span_buffer(model), kernels.front_end
 
 
 def prepare_transform(model: object, reaches: "list[int]") -> "tuple[array, array]":

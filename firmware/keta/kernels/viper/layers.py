@@ -43,9 +43,12 @@ def transform(plan: object, weights: object, vectors: object) -> object:
     head[_PLAN_FRESH] = 0
     while True:
         _hear(plan, weights, vectors)
-        source = head[_PLAN_SOURCE] + head[_PLAN_STAGES + _STAGE_INPUTS] + 4
+        size = head[_PLAN_STAGES + _STAGE_INPUTS]
+        level = ptr8(vectors)[head[_PLAN_SOURCE] + size + 1]
+        source = head[_PLAN_SOURCE] + size + 4
         head[_PLAN_SOURCE] = 0 if source == head[_PLAN_VECTORS] else source
         if not head[_PLAN_EARLY]:
+            ptr8(vectors)[head[_PLAN_OWN] + size + 2] = level
             return _to_radius(plan, vectors, plan)
         head[_PLAN_EARLY] = head[_PLAN_EARLY] - 1
 
@@ -206,7 +209,7 @@ def _finish(memory: ptr8, sums: ptr32, count: int, shift: int, residual: int, ou
 
 @micropython.viper
 def _to_radius(values: ptr8, vectors: ptr8, plan: ptr16) -> int:
-    """Write the frame's vector: the last stage's output at its radius, then its own features, activity and level."""
+    """Write the frame's vector: the last stage's output at its radius, then its features and the bytes after them."""
     stage = ptr16(uint(plan) + (plan[_PLAN_LAST] << 1))
     values = ptr8(uint(values) + stage[_STAGE_NEWEST])
     own = ptr32(uint(vectors) + plan[_PLAN_OWN])

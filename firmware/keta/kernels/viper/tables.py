@@ -3,6 +3,7 @@
 from array import array
 from struct import pack_into
 
+from keta import kernels
 from keta.compat import const
 from keta.model import Model
 
@@ -23,7 +24,7 @@ def _quarter_sine() -> array:
     return sines
 
 
-def span_buffer(model: Model, bands: array) -> bytearray:
+def span_buffer(model: Model) -> bytearray:
     """All that the front end works on, from these bytes:
 
        0  the span, as keta.frontend describes it. The filterbank's sums overwrite its oldest samples, from byte 4
@@ -31,10 +32,12 @@ def span_buffer(model: Model, bands: array) -> bytearray:
     3080  the 16-bit cosine and sine of 2 pi k / 512 in Q11, at the place that is k with its 8 bits reversed
     4104  the first 257 values of the Hann window, in Q15
     4620  the control array, which ends with the room's level in each channel
-    then  bytes: for each band its number of bins, and each bin's place and rise
+    then  bytes: for each band its number of bins, and each bin's place and its rise in 64ths
     """
-    at, index, size_at = _CONTROL_AT + 32 + 4 * model.channels, bands[1], 2
-    buffer, places = bytearray(at + 2 * (len(bands) - 2) - bands[0] + 3 & -4), bytearray(256)
+    edges = [4 * edge for edge in model.edges]  # quarters of a hertz, of which a bin has 125
+    firsts = [(edge + 124) // 125 for edge in edges]
+    at = _CONTROL_AT + 32 + 4 * model.channels
+    buffer, places = bytearray(at + model.channels + 1 + 2 * (firsts[-1] - firsts[0]) + 3 & -4), bytearray(256)
     control = model.channels, model.logarithmic, model.depth, model.decay, 0, 0, 0, model.pre_emphasis
     pack_into("<8i", buffer, _CONTROL_AT, *control)
     sines = _quarter_sine()
@@ -44,12 +47,12 @@ def span_buffer(model: Model, bands: array) -> bytearray:
         if k < 256:
             places[k] = places[k >> 1] >> 1 | (k & 1) << 7
             pack_into("<2h", buffer, _TURNS_AT + 4 * places[k], (cos + 8) >> 4, (sines[min(k, 256 - k)] + 8) >> 4)
-    while size_at < len(bands):
-        buffer[at] = size = bands[size_at]
-        for rise in bands[size_at + 1 : size_at + 1 + size]:
-            buffer[at + 1], buffer[at + 2] = places[index], rise
-            at, index = at + 2, index + 1
-        at, size_at = at + 1, size_at + 1 + size
+    for band in range(model.channels + 1):
+        buffer[at] = firsts[band + 1] - firsts[band]
+        at += 1
+        for k in range(firsts[band], firsts[band + 1]):
+            buffer[at], buffer[at + 1] = places[k], 64 * (125 * k - edges[band]) // (edges[band + 1] - edges[band])
+            at += 2
     return buffer
 
 
@@ -69,7 +72,7 @@ def transform_plan(model: Model, reaches: "list[int]") -> array:
     sums = terms + 6 * widest + 12  # two terms of 12 bytes for four inputs, and one to end them
     last = _PLAN_STAGES + _STAGE_SIZE * (len(stages) - 1)
     values = [0] * 7 + [model.radius, zeros, zeros + widest, terms, sums, last]
-    end = sums + 4 * widest
+    end = sums + (4 * widest if kernels.backend == "viper" else 0)  # Thumb keeps its sums in registers
     for index, (biases, outputs, inputs, shift, _, _) in enumerate(stages):
         tap_biases, _, taps, tap_shift, dilation, delay = filters[index]
         ring, following = end, filters[index + 1]
