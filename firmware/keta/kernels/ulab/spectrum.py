@@ -63,17 +63,20 @@ class Bands:
 
 def prepare_spectrum(edges: "tuple[int, ...]", pre_emphasis: int) -> tuple:
     gc.collect()
-    angles = scratch(np.float, 512)
-    assign(angles, np.arange(512, dtype=np.float))
+    angles = scratch(np.float, 257)
+    assign(angles, np.arange(257, dtype=np.float))
     angles *= np.pi / 256
     gc.collect()
-    shape, turns = np.cos(angles), (np.cos(angles[1:129]), np.sin(angles[1:129]))
+    shape, cos = np.cos(angles), np.cos(angles[:129])
     shape -= 1
     shape *= -_SCALE / 2
     bands = Bands(edges)
     gc.collect()
     points = Points(min((4 * edges[0] + 124) // 125, 255), len(bands.rises))
-    return (shape, turns, bands, points, pre_emphasis), np.zeros(len(edges) - 2)
+    # The window's second half is its first backwards, and so are the sines the cosines.
+    return ((shape[:256], shape[256:0:-1]), (cos[1:], cos[127::-1]), bands, points, pre_emphasis), np.zeros(
+        len(edges) - 2
+    )
 
 
 def spectrum(span: bytearray, tables: tuple, sums: "Any") -> int:
@@ -86,13 +89,15 @@ def spectrum(span: bytearray, tables: tuple, sums: "Any") -> int:
     return _loudness(span)
 
 
-def _window(span: bytearray, shape: "Any", points: Points, pre_emphasis: int) -> None:
+def _window(span: bytearray, shape: tuple, points: Points, pre_emphasis: int) -> None:
     """Under a Hann window a constant reaches no filter. So the middle value will do for the mean, and is cheaper."""
     values = utils.from_int16_buffer(memoryview(span)[2:], count=512, out=points.values)
     values *= -pre_emphasis / 32
     values += utils.from_int16_buffer(memoryview(span)[4:], count=512, out=points.spare)
     values -= memoryview(values)[256]
-    values *= shape
+    early, late = points.parts
+    early *= shape[0]
+    late *= shape[1]
 
 
 def _fft(points: Points) -> None:
