@@ -8,7 +8,7 @@ A mark's second character is its step, and the rest is the step's argument. Thes
 These take none:
 
     ~  adds characters to the numeral           (  begins a slot
-    $  ends digits, and may name their check    )  ends and names the latest slot
+    $  ends digits, and may name their check    )  ends the latest slot: name, or name>name
     #  ends a quantity                          '  gives the latest slot a value
     :  sets name=value
 """
@@ -97,7 +97,8 @@ def interpret(result: "Result", symbols: "list[str]", tags: "list[str]") -> None
             opened[-1][1] = argument
         elif step == ")" and opened:
             first, given = opened.pop()
-            _fill(result.slots, argument, pieces[first:], given)
+            for name in argument.split(">"):
+                _fill(result.slots, name, pieces[first:], given)
     if quantity or numeral:
         pieces.append(_quantity(numeral, quantity) if quantity else (numeral, None))
     numbers = [number for _, number in pieces if number is not None]

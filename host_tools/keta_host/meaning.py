@@ -20,7 +20,8 @@ PAD = MARK + "~"  # these characters are added to the numeral
 DIGITS = MARK + "$"  # the numeral ends, as a string of digits, which must pass the check of this name, if any
 QUANTITY = MARK + "#"  # the numeral ends, as a number: any sign, the quantity, and any decimals
 OPEN = MARK + "("  # a slot begins
-CLOSE = MARK + ")"  # the latest slot ends, and has this name
+CLOSE = MARK + ")"  # the latest slot ends, and has these names
+ALSO = ">"  # parts those names, and can be in none
 VALUE = MARK + "'"  # the latest slot has this value, whatever its words
 SET = MARK + ":"  # name=value
 
@@ -101,13 +102,17 @@ class Meaning:
             self._open[-1] = self._open[-1][0], argument
         elif step == CLOSE and self._open:
             first, given = self._open.pop()
-            pieces, before = self._pieces[first:], self.slots.get(argument)
-            if given is not None:
-                self.slots[argument] = _constant(given)
-            elif len(pieces) == 1 and pieces[0].number is not None:
-                self.slots[argument] = pieces[0].number
-            elif pieces:
-                self.slots[argument] = _join([_Piece(before), *pieces] if isinstance(before, str) else pieces)
+            for name in argument.split(ALSO):
+                self._close(name, self._pieces[first:], given)
+
+    def _close(self, name: str, pieces: list[_Piece], given: str | None) -> None:
+        if given is not None:
+            self.slots[name] = _constant(given)
+        elif len(pieces) == 1 and pieces[0].number is not None:
+            self.slots[name] = pieces[0].number
+        elif pieces:
+            before = self.slots.get(name)
+            self.slots[name] = _join([_Piece(before), *pieces] if isinstance(before, str) else pieces)
 
 
 def _is_digits(text: str) -> bool:

@@ -34,7 +34,8 @@ def test_language(tmp_path, rules, expected):
 
 
 @pytest.mark.parametrize(
-    "header", ["", "#JSGF V1.0\n", "# JSGF v1.0 utf-8 en-US;", "#JSGF V1.0 en;\n", "// x\n" + HEADER]
+    "header",
+    ["", "#JSGF V1.0\n", "# JSGF v1.0 utf-8 en-US;", "#JSGF V1.0 en;\n", "// x\n" + HEADER, "import <digit.*>; "],
 )
 def test_headers(tmp_path, header):
     assert spoken(table_of(tmp_path, header + "public <s> = a;", file="no suffix"), 2) == {"a"}

@@ -25,7 +25,7 @@ CAFE = """public <order> = [please] (<size> | <heat>)* <drink> [with <milk>];
 CASES = [
     ("public <s> = set the timer to <keta.number:1-99> {minutes} minutes;", TIMER, {"minutes": 25}),
     ("public <s> = set the timer to <keta.number:1-99> minutes;", TIMER, {"minutes": 25}),
-    ("public <s> = set the timer to <keta.number:1-99> (minute | minutes) {wait};", TIMER, {"wait": 25}),
+    ("public <s> = set the timer to <keta.number:1-99> (minute | minutes) {set};", TIMER, {"minutes": 25}),
     ("public <s> = set the timer to (<keta.number:1-99> [minutes]) {wait};", TIMER, {"wait": 25}),
     ("public <s> = set the timer to <wait> minutes; <wait> = <keta.number>;", TIMER, {"wait": 25}),
     ("public <s> = set the timer to <wait>; <wait> = <n> minutes; <n> = <keta.number>;", TIMER, {"wait": 25}),
@@ -49,6 +49,11 @@ CASES = [
     ("public <s> = <colour>; <colour> = red | green;", "red", {"colour": "red"}),
     ("public <s> = be <land>; <land> = australia {Oz} | (the states | america) {USA};", "be america", {"land": "USA"}),
     ("public <s> = be <n>; <n> = one {1} | (a dozen) {12};", "be a dozen", {"n": 12}),
+    (
+        "public <s> = start <what> {on} | stop <what> {off}; <what> = fan {F} | lamp;",
+        "stop fan",
+        {"what": "F", "off": "F"},
+    ),
     ("public <s> = lamp (on | off) {state};", "lamp off", {"state": "off"}),
     (
         "public <s> = from <city> {origin} to <city>; <city> = rome | oslo;",
@@ -149,7 +154,25 @@ def test_a_mistaken_built_in_rule_is_placed(tmp_path, rule, cause):
 
 def test_the_board_reads_marks_as_the_pc_does_even_when_they_make_no_sense(tmp_path):
     rng = random.Random(0)
-    arguments = ["", "", "0", "5", "40", "100", "-", ".", "x", "luhn", "ean13", "n=1", "n=-2.5", "n='é'", "=", "1.2.3"]
+    arguments = [
+        "",
+        "",
+        "0",
+        "5",
+        "40",
+        "100",
+        "-",
+        ".",
+        "x",
+        "luhn",
+        "ean13",
+        "n=1",
+        "n=-2.5",
+        "n='é'",
+        "=",
+        "1.2.3",
+        "a>b",
+    ]
     paths = [path_in(tmp_path, text, said) for text, said, _ in CASES]
     for _ in range(1500):
         tags = [MARK + rng.choice(".=+*~$#()':?") + rng.choice(arguments) for _ in range(rng.randrange(9))]

@@ -129,8 +129,8 @@ class _Speller:
         self._below_hundred(values, source, target)
         for scale, stop in ((100, 1000), (1000, 10**6), (10**6, 10**9)):
             self._scaled(_within(values, scale, stop), scale, source, target, first)
-        if first:
-            self._scaled(_within(values, 1100, 10_000), 100, source, target, False)
+        for thousands in range(1000, 10_000 * first, 1000):  # "sixty hundred" could only be "sixteen hundred" misheard
+            self._scaled(_within(values, thousands + 100, thousands + 1000), 100, source, target, False)
 
     def _scaled(self, values: range, scale: int, source: int, target: int, first: bool) -> None:
         for heads, rest in _bands(values, scale):

@@ -66,8 +66,7 @@ def _new_group(owed: str, doubt: int = 0) -> list[_Step]:
     return [step._replace(digits=owed + step.digits, doubt=doubt) for step in steps]
 
 
-def _scaled(owed: str) -> list[_Step]:
-    return [_Step("hundred", owed, _After.HUNDRED), _Step("thousand", owed, _After.THOUSAND)]
+_SCALES = [_Step("hundred", "", _After.HUNDRED), _Step("thousand", "", _After.THOUSAND)]
 
 
 @cache
@@ -77,18 +76,19 @@ def _steps(after: _After) -> list[_Step]:
         case _After.NOTHING:
             return [*_new_group(""), _Step("a", "1", _After.A)]
         case _After.GROUP:
-            return _new_group("") + _scaled("")
+            return _new_group("") + _SCALES
         case _After.LAST_UNIT:
             return [*_new_group("", 2), _Step("thousand", "", _After.THOUSAND)]
         case _After.TENS:
             units = [_Step(unit, str(unit), _After.GROUP) for unit in range(1, 10)]
-            return units + [step for step in _new_group("0") if step.word not in range(1, 10)] + _scaled("0")
+            others = [step for step in _new_group("0") if step.word not in range(1, 10)]
+            return [*units, *others, _Step("thousand", "0", _After.THOUSAND)]
         case _After.DOUBLE | _After.TRIPLE:
             return [
                 _Step(digit, str(digit) * (2 if after is _After.DOUBLE else 3), _After.GROUP) for digit in range(10)
             ]
         case _After.A:
-            return _scaled("")
+            return _SCALES
         case _After.HUNDRED:
             more = [_Step("and", "", _After.HUNDRED_AND), _Step("thousand", "00", _After.THOUSAND)]
             return _below_hundred("", "0", _After.LAST_UNIT) + _new_group("00", 1) + more

@@ -85,7 +85,8 @@ def from_jsgf(roots: list[Rule], lexicon: Lexicon, weight: float) -> Productions
             case Words():
                 marks = [Mark("tag", tag) for tag in rule.word_tags]
                 classes = map(productions.word_class, rule.choices(expansion, lexicon))
-                return [item for symbol in classes for item in (symbol, *marks)]
+                runs: list[list[int | Mark]] = [[symbol, *marks] for symbol in classes]
+                return [item for run in runs for item in run]
             case Reference(name):
                 return [symbols[rule.calls[name]]]
             case Tag(text):

@@ -11,7 +11,10 @@ from keta_host.grammar.jsgf.syntax import Words, leaves
 from keta_host.grammar.lexicon import Lexicon, spoken_names
 from keta_host.model import Grammar
 
-_SIGNS = re.compile(r"#\s?JSGF|^[ \t]*(grammar[ \t]+[\w.-]+[ \t]*;|(public[ \t]*)?<[^<>\n]+>\s*=)", re.I | re.MULTILINE)
+_SIGNS = re.compile(
+    r"#\s?JSGF|^[ \t]*(grammar[ \t]+[\w.-]+[ \t]*;|import[ \t]*<[^<>\n]+>[ \t]*;|(public[ \t]*)?<[^<>\n]+>\s*=)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def is_jsgf(text: str) -> bool:

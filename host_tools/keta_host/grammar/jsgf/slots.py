@@ -14,7 +14,7 @@ from keta_host.grammar.builtin import split_kind
 from keta_host.grammar.jsgf.rules import Rule, groups
 from keta_host.grammar.jsgf.syntax import Alternatives, Expansion, Reference, Repeat, Series, Tag, Words, leaves
 from keta_host.grammar.lexicon import ENGLISH_DIGITS, spoken_names
-from keta_host.meaning import CLOSE, OPEN, SET, VALUE
+from keta_host.meaning import ALSO, CLOSE, OPEN, SET, VALUE
 
 _NAME = r"[^\W\d][\w-]*"
 # JSGF leaves a tag's text to the program. These are the assignments of ECMAScript action tags and of the W3C's SISR.
@@ -27,6 +27,10 @@ class _Part(Enum):
     SENTENCE = auto()  # all that is said, or all but what is optional
     SLOT = auto()  # the words of a slot
     INNER = auto()  # some of them, under no name of its own
+
+
+class _Twice(Reference):
+    """A call that fills the slot of its rule's name as well as that of its tag."""
 
 
 class _Place(NamedTuple):
@@ -191,6 +195,8 @@ class _Marker:
                 return self._call(place, expansion, _Part.INNER)
             case Series(items):
                 items = self._with_runs(place.rule, items)
+                if whole and items:
+                    items = (*items[:-1], self._with_own_name(place.rule, items))
                 needed = sum(not _is_optional(item) for item in items)
                 laid = (
                     self._lay(place, item, whole and needed == 1 and not _is_optional(item), _unit(after))
@@ -215,6 +221,16 @@ class _Marker:
             joined.append(Series((Series((*run, last)), *map(Tag, tags))) if run else item)
         return tuple(joined)
 
+    def _with_own_name(self, rule: Rule, items: tuple[Expansion, ...]) -> Expansion:
+        """The last item. In "turn on <device> {on}" the tag may name the slot or the command, so both names count."""
+        last, tags = _untagged(items[-1])
+        if not isinstance(last, Reference) or not re.fullmatch(_NAME, "".join(tags[:1])) or len(items) == 1:
+            return items[-1]
+        callee, calls = rule.calls[last.name], [reference.name for reference in _references(Series(items))]
+        if callee in self._numbers or callee.name == tags[0] or calls.count(last.name) > 1:
+            return items[-1]
+        return Series((_Twice(*last), *map(Tag, tags)))
+
     def _tagged(self, place: _Place, item: Expansion, tags: list[str], whole: bool) -> Expansion:
         name, calls = _slot_name(tags), [place.rule.calls[reference.name] for reference in _references(item)]
         if self._recurs(place, item) or (place.rule in self._digits and place.part is not _Part.SENTENCE):
@@ -226,7 +242,8 @@ class _Marker:
         if not name:
             laid = self._lay(place, item, whole)
         elif isinstance(item, Reference):
-            laid = self._call(place, item, _Part.SLOT, name)
+            own = calls[0].name + ALSO if isinstance(item, _Twice) else ""
+            laid = self._call(place, item, _Part.SLOT, own + name)
         else:
             names_calls = place.names_calls and not self._digits.issuperset(calls)
             laid = self._slot(place._replace(part=_Part.SLOT, names_calls=names_calls, takes_values=True), item, name)
@@ -248,9 +265,6 @@ class _Marker:
 
 
 def _unit(following: Expansion) -> str:
-    """What the words after a number count: their tag, or else their first word if it is a plural."""
-    item, tags = _untagged(following)
-    if not _is_fixed(item):
-        return ""
-    firsts = (word.lower() for leaf in leaves(item) for word in leaf[0].split()[:1])
-    return _slot_name(tags) or next((word for word in firsts if re.fullmatch(r"[a-z]{2,}[^sui]s|percent", word)), "")
+    """What the words after a number count: the first of them, if it is a plural."""
+    firsts = (word.lower() for leaf in leaves(following) for word in leaf[0].split()[:1] if _is_fixed(following))
+    return next((word for word in firsts if re.fullmatch(r"[a-z]{2,}[^sui]s|percent", word)), "")
