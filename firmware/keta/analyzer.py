@@ -3,7 +3,7 @@
 from keta import kernels
 from keta.container import half
 from keta.errors import KetaError
-from keta.frontend import SPAN_FULL, SPAN_KEPT, FrontEnd
+from keta.frontend import SPAN_KEPT, FrontEnd
 from keta.model import Model
 from keta.transform import RECENT, Transform
 
@@ -41,7 +41,7 @@ class Analyzer:
         self._known: Any = bytearray()
         self._known_before = self._known
         self.front_end = FrontEnd(model)
-        self._span = getattr(self.front_end, "span", None) or bytearray(SPAN_FULL)  # an overlay has none
+        self._span = self.front_end.span
         self._fill = kernels.fill
         self.transform = Transform(model) if model.layers else None
         # The buffer begins with a ring of features. With no transform, those are the vectors.

@@ -53,7 +53,7 @@ class Outputs:
         self._target += np.clip(values, _0, _127)
 
 
-def _prepare_layer(weights: bytearray, memory: bytearray, control: tuple, is_depthwise: bool) -> tuple:
+def prepare_layer(weights: bytearray, memory: bytearray, control: tuple, is_depthwise: bool) -> tuple:
     """Its blocks and its inputs; for a depthwise layer, which is always one block, also the history's two ends."""
     offset, width, inputs, _, source, _, dilation = control
     folds, residual = (0, 0) if is_depthwise else (1, control[6])
@@ -66,7 +66,7 @@ def _prepare_layer(weights: bytearray, memory: bytearray, control: tuple, is_dep
     return outputs[0], newer.reshape((frames, width))[::dilation].T, memoryview(newer), memoryview(older)
 
 
-def _pointwise(layer: tuple) -> None:
+def pointwise(layer: tuple) -> None:
     """The weights' 128 comes off the sums, which is cheaper than taking it off each."""
     outputs, inputs = layer
     total = sum(memoryview(inputs))
@@ -80,7 +80,7 @@ def _pointwise(layer: tuple) -> None:
         block.finish(upper, lower)
 
 
-def _depthwise(layer: tuple) -> None:
+def depthwise(layer: tuple) -> None:
     """Filter each channel over its history, then move the history back by a frame."""
     block, taps, newer, older = layer
     products = block.products.fill(_LESS_128)
@@ -90,8 +90,17 @@ def _depthwise(layer: tuple) -> None:
     older[:] = newer  # a memmove
 
 
+def to_radius(outputs: "Any", radius: int, vectors: bytearray, target: int) -> None:
+    values = outputs - 64.0
+    square = int(np.dot(values, values))  # at most 2^18
+    gain = (radius << 8) // (int(sqrt(square + 0.5)) + 1)  # the half keeps a rounded root off a whole number
+    values *= gain / 256
+    values += 64.5
+    store(np.maximum(np.floor(values), 0), vectors, target)
+
+
 def prepare_transform(model: "Any", reaches: "list[int]") -> "tuple[list, bytearray]":
-    """A block's history has the newest frame first. The layer before writes there, and `_depthwise` moves it on.
+    """A block's history has the newest frame first. The layer before writes there, and `depthwise` moves it on.
 
     A layer's control is the offset of its biases, outputs, inputs or taps, shift, offsets of its input and output; and
     the offset of the residual (0 for none), or for a depthwise layer the dilation.
@@ -107,8 +116,8 @@ def prepare_transform(model: "Any", reaches: "list[int]") -> "tuple[list, bytear
     memory, steps = new_buffer(end + layers[-2][1]), []
     for index, control in enumerate(controls):
         is_depthwise = index % 2 == 1 and index + 1 < len(controls)
-        layer = _prepare_layer(model.sections[b"XFRM"], memory, control, is_depthwise)
-        steps.append((reaches[index >> 1], _depthwise if is_depthwise else _pointwise, layer))
+        layer = prepare_layer(model.sections[b"XFRM"], memory, control, is_depthwise)
+        steps.append((reaches[index >> 1], depthwise if is_depthwise else pointwise, layer))
     return [0] * 7 + [model.radius, model.feature_size, model.transform_size, steps, memory], memory
 
 
@@ -124,11 +133,6 @@ def transform(plan: list, weights: bytearray, vectors: bytearray) -> int:
         vectors[target + size + features + 2] = vectors[source + features + 1]
         source, early = (source + features + 4) % ring, early - 1
     plan[:5] = [source, (own + features + 4) % ring, max((target + size + features + 4) % end, ring), 0, 0]
-    values = view(memory, np.uint8, size, _MIXED) - 64.0
-    square = int(np.dot(values, values))  # at most 2^18
-    gain = (radius << 8) // (int(sqrt(square + 0.5)) + 1)  # the half keeps a rounded root off a whole number
-    values *= gain / 256
-    values += 64.5
-    store(np.maximum(np.floor(values), 0), vectors, target)
+    to_radius(view(memory, np.uint8, size, _MIXED), radius, vectors, target)
     vectors[target + size : target + size + features + 2] = vectors[own : own + features + 2]
     return target
