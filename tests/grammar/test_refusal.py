@@ -46,6 +46,11 @@ def test_what_is_mended_and_what_is_refused(name, spec, middle, accepted):
     assert hear(name, spec, [{"8": 0}, middle, {"6": 0}]) == ("836", accepted)
 
 
+@pytest.mark.parametrize("name", ["two-level", "cyk", "left-to-right", "island", "astar"])
+def test_a_last_digit_that_no_state_predicts_is_still_a_near_miss(name):
+    assert hear(name, "luhn:3", [{"8": 0}, {"3": 0}, {"5": 0, "6": 30}]) == ("836", False)
+
+
 def test_near_misses_add_no_sentence_and_survive_a_file(tmp_path):
     model = with_grammar(MODEL, "luhn:2-3")
     assert len(sentences_of(model.grammar, 4, NUMERALS)) == 10 + 100

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from keta_host.model import Model
-from keta_host.reference.confidence import Case, Judge, Verdict
+from keta_host.reference.confidence import Case, Judge
 from keta_host.reference.costs import FrameCosts
 from keta_host.reference.level1 import Hypothesis, WordMatcher
 from keta_host.reference.level2 import SentenceMatcher, text_keys
@@ -157,13 +157,10 @@ class LatticeSearch:
 
     def _result(self, reading: Reading, best: bool) -> Result:
         cost, lead = reading.cost - reading.weight, None
-        if self._checked and (ahead := cost - self.lattice.best_of_length(len(reading.words))) > 0:
-            lead = int(ahead)
+        if self._checked:
+            lead = int(max(cost - self.lattice.best_of_length(len(reading.words)), 0))
         heard = [word for word in reading.words if word.end > word.start]
         verdict = self._judge.verdict(Case(heard, cost, True, self._margin(heard) if best else 0, near_miss_lead=lead))
-        if lead:
-            # A fuller lattice than a board's has more valid numbers near a misspoken one, so none is mended.
-            verdict = Verdict(1, "failed check", verdict.clipped)
         result = make_result(
             self.model, self._first_frame, reading.words, reading.cost, verdict, reading.marked or reading.tags
         )
