@@ -1,6 +1,5 @@
 """Pronouncing dictionaries in CMUdict's format: on each line a word and its phones, with `word(2)` for another way."""
 
-import csv
 import functools
 import importlib.util
 import itertools
@@ -10,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from keta_host.errors import KetaError
+from keta_host.inputs.cells import Line, read_cells
 from keta_host.inputs.labels import fold
 from keta_host.inputs.text import read_text
 from keta_host.typed import arpabet
@@ -62,7 +62,7 @@ def parse_dictionary(text: str, name: str) -> Dictionary:
     """Stress marks are dropped, and so is the letter case of words and of CMUdict's phones."""
     if text.count("\n") > MAX_ENTRIES:
         raise KetaError(f"{name} is over the limit of {MAX_ENTRIES:,} lines for a dictionary")
-    rows = _rows(text, name)
+    rows = _rows(text)
     names = _phone_names({phone for _, _, phones in rows for phone in phones}, rows, name)
     dictionary: Dictionary = {}
     for line, spelling, phones in rows:
@@ -105,13 +105,13 @@ def named(words: Iterable[str], most: int = 12) -> str:
     return ", ".join(map(repr, listed[:most])) + more
 
 
-def _rows(text: str, name: str) -> list[tuple[int, str, list[str]]]:
+def _rows(text: str) -> list[tuple[int, str, list[str]]]:
     """Each entry's line number, word and phones. A spreadsheet's title, headings and empty rows are passed over."""
     bare = _NUMBERING.sub("", _COMMENT.sub("", "\n" + text)).split("\n")
-    lines = [(number, line.strip()) for number, line in enumerate(bare) if line.strip().strip(',; \t"')]
-    sample = [line for _, line in lines[:_SAMPLE_LINES]]
+    lines = [line.strip() if line.strip().strip(',; \t"') or line.strip() == '"' else "" for line in bare[1:]]
+    sample = list(itertools.islice(filter(None, lines), _SAMPLE_LINES))
     delimiter = next((mark for mark in "\t,;" if 2 * sum(mark in line[1:] for line in sample) > len(sample)), None)
-    table = [(number, _cells(line, delimiter, f"{name}:{number}")) for number, line in lines]
+    table = _table(lines, delimiter)
     first, columns = _layout([cells for _, cells in table[:_SAMPLE_LINES]], delimiter is not None)
     table = table[first:]
     if columns:
@@ -140,20 +140,17 @@ def _cmu_name(symbol: str) -> str | None:
     return match[1] if match and match[1] in arpabet.PHONES else None
 
 
-def _cells(line: str, delimiter: str | None, place: str) -> list[str]:
+def _table(lines: list[str], delimiter: str | None) -> list[Line]:
     if delimiter is None:
-        return line.split()
-    if delimiter not in line:
-        return line.split(maxsplit=1)
-    if '"' not in line or line.count('"') % 2:  # CMUdict has words such as "QUOTE
-        cells = line.split(delimiter)
-    else:
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise KetaError(f"{place}: {error}") from error
-    cells = [cell.strip() for cell in cells]
-    return cells if any(cells[1:]) else cells[0].split(maxsplit=1) or [""]
+        return [(number, line.split()) for number, line in enumerate(lines, 1) if line.strip('"')]
+
+    def is_entry(line: str) -> bool:
+        """CMUdict has words such as "QUOTE, whose mark opens no cell."""
+        phones = line.partition(delimiter)[2].replace(delimiter, " ").split()
+        return bool(phones) and all(map(_cmu_name, phones))
+
+    rows = read_cells("\n".join(lines), delimiter, is_entry)
+    return [(number, cells if cells[1:] else cells[0].split(maxsplit=1)) for number, cells in rows]
 
 
 def _phone_names(symbols: set[str], rows: list[tuple[int, str, list[str]]], name: str) -> dict[str, str]:
