@@ -8,9 +8,7 @@ from pathlib import Path
 
 import atheris
 
-_PARSERS = ["keta_host.inputs", "keta_host.grammar", "keta_host.model", "keta_host.link", "keta_host.board.log"]
-
-with atheris.instrument_imports(include=[*_PARSERS, "keta"], enable_loader_override=False):
+with atheris.instrument_imports(include=["keta", "keta_host"], enable_loader_override=False):
     from fuzz.targets import TARGETS, TOKENS
 
     from keta_host.errors import KetaError

@@ -67,7 +67,27 @@ def test_mutations(tmp_path, caplog, kind):
     [
         pytest.param("jsgf", b"#JSGF V1.0 utf-7;\npublic <a> = one {+2AA-};", True, id="a lone surrogate in a tag"),
         pytest.param("list", b"\t" + b" " * 200_000 + b"1\t2\n", False, id="a row of spaces"),
+        pytest.param("list", b"12\n" + b"# " * 100_000 + b'"\n13\n', True, id="remarks within a comment"),
+        pytest.param("jsgf", b"import <digit.*>; public <a> = <digit>;", True, id="a rule after an import"),
+        pytest.param(
+            "jsgf",
+            b"public <s> = " + b"(one {a} " * 49 + b"<b> " * 100 + b"){x}" * 49 + b"; <b> = two;",
+            True,
+            id="deeply nested tags",
+        ),
+        pytest.param(
+            "jsgf",
+            b"public <s> = " + b"|".join(b"<keta.digits:%d>" % n for n in range(1, 99)) + b";",
+            False,
+            id="too many built-in rules",
+        ),
     ],
 )
 def test_findings(tmp_path, kind, data, compiled):
     assert compiles(tmp_path, kind, data) == compiled
+
+
+def test_a_rule_under_too_many_names_loses_its_slots_with_a_warning(tmp_path, caplog):
+    calls = " | ".join(f"<a> {{n{number}}}" for number in range(600))
+    assert compiles(tmp_path, "jsgf", f"public <s> = {calls}; <a> = {' | '.join(['one'] * 600)};".encode())
+    assert "too large to compile with its slots" in caplog.text

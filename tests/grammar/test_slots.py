@@ -97,7 +97,7 @@ def test_a_table_and_a_parser_fill_the_same_slots(tmp_path, text, said, slots):
     for place, name in enumerate(said.split()):
         chain.add(DEAD, 0, [Hypothesis(names.index(name), place, place + 1, 0)])
     parsed = parse(parser, chain)[0]
-    assert interpret(symbols, parsed.tags) == interpret(symbols, tags)
+    assert interpret(symbols, parsed.marked or parsed.tags) == interpret(symbols, tags)
 
 
 def test_text_value_and_tags(tmp_path):

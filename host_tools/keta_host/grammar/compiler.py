@@ -9,6 +9,7 @@ from keta_host.errors import KetaError
 from keta_host.grammar.automaton import Effort, TooLargeError, count_arcs, trim
 from keta_host.grammar.check_digits import CHECK_DIGIT_WIDTH, has_check_digit, with_near_misses
 from keta_host.grammar.jsgf import Jsgf
+from keta_host.grammar.jsgf.slots import NO_SLOTS
 from keta_host.grammar.lacking import type_lacking
 from keta_host.grammar.lexicon import DEFAULT_WEIGHT, MAX_LANGUAGE_WEIGHT, Lexicon
 from keta_host.grammar.optimize import optimize
@@ -40,7 +41,7 @@ def compile_table(source: Source, words: Lexicon | Iterable[Word | str], weight:
         if not isinstance(source, Jsgf) or not source.plain:
             raise
         table = compile_table(Jsgf(source.name, source.plain), lexicon, weight)
-        _log.warning("%s is too large to compile with its slots, so its results have none.", source.name)
+        _log.warning(NO_SLOTS, source.name)
     if not count_arcs(table):
         raise KetaError(f"{source.name}: the grammar has no sentence with a word in it")
     return table

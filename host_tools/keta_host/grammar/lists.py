@@ -20,7 +20,7 @@ MAX_ENTRY_CHARACTERS = 1000
 MAX_LINE_CHARACTERS = 10_000  # with a table's other columns
 _NUMBER = re.compile(r"[#(+]*\d[\d\s\-\u2010-\u2015./,'()]*")
 _DECIMAL = re.compile(r"\d+[.,]00?")
-_REMARK = re.compile(r'[ \t](#[ \t]|//)[^"\n]*$', re.MULTILINE)
+_REMARK = re.compile(r"[ \t](#[ \t]|//)")
 _MISTYPED = re.compile(r"[\d\s.-]*\d[OoIl][\dOoIl\s.-]*|[OoIl]\d[\dOoIl\s.-]*")  # letters for 0 and 1
 
 _log = logging.getLogger(__name__)
@@ -132,7 +132,7 @@ class Listed:
         for number, line in lines:
             if len(line) > MAX_LINE_CHARACTERS:
                 raise KetaError(f"{self.name}:{number}: the line is over {MAX_LINE_CHARACTERS:,} characters long")
-        text = _REMARK.sub("", self.text)
+        text = "\n".join(map(_without_remark, self.text.split("\n")))
         bare = [line for _, line in content_lines(re.sub(r'"[^"]*"', "x", text))]
         delimiter = next((d for d in "\t;|" if 2 * sum(d in line for line in bare) >= len(bare)), ",")
         rows = read_cells(text, delimiter, is_comment=is_comment)
@@ -173,6 +173,12 @@ class Listed:
                     f"commas in it, or name the column by title or number, as in list:{self.name}#{min(columns) + 1}"
                 )
         return min(columns, default=0), next((index for index, own in enumerate(chosen) if own), 0)
+
+
+def _without_remark(line: str) -> str:
+    """What looks like one within quotes is part of a cell."""
+    remark = _REMARK.search(line, line.rfind('"') + 1)
+    return line[: remark.start()] if remark else line
 
 
 def _knows(lexicon: Lexicon | None, text: str) -> bool:

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from keta_host.errors import KetaError
 from keta_host.grammar.arpa import is_arpa, parse_arpa
+from keta_host.grammar.automaton import TooLargeError
 from keta_host.grammar.builtin import KINDS, built_in_grammar, split_kind
 from keta_host.grammar.foreign import refuse_foreign
 from keta_host.grammar.jsgf import Jsgf, is_jsgf
 from keta_host.grammar.jsgf.rules import SUFFIXES, load_rules, reachable
-from keta_host.grammar.jsgf.slots import with_slots
+from keta_host.grammar.jsgf.slots import NO_SLOTS, with_slots
 from keta_host.grammar.lexicon import Lexicon
 from keta_host.grammar.lists import Listed
 from keta_host.grammar.source import Compiled, Source
@@ -66,7 +67,11 @@ def read_grammar(spec: str, lexicon: Lexicon | None = None, encoding: str | None
         roots = load_rules(text, path, part.strip("<>"), lambda other: read_grammar_text(other, encoding, fit))
         if any(rule.built_in for rule in reachable(roots)):
             return Jsgf(name, with_slots(roots))
-        marked = with_slots(roots) if slots else roots
+        try:
+            marked = with_slots(roots) if slots else roots
+        except TooLargeError:
+            marked = roots
+            _log.warning(NO_SLOTS, name)
         return Jsgf(name, marked, None if marked is roots else roots)
     if not kind and {".arpa", ".lm"} & {suffix.lower() for suffix in path.suffixes}:
         return Arpa(name, parse_arpa(text, name))

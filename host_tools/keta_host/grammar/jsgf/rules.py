@@ -15,6 +15,7 @@ from keta_host.grammar.text import EXAMPLES
 from keta_host.meaning import WORD
 
 MAX_FILES = 200
+MAX_BUILT_IN = 50  # different ones, since each is compiled apart
 SUFFIXES = (".gram", ".jsgf", ".jsg")
 _BUILT_IN = "keta"  # the grammar whose rules are the built-in names
 
@@ -123,6 +124,8 @@ class _Library:
 
     def _built_in_rule(self, spec: str, document: Document, line: int) -> Rule:
         if spec not in self._built_in:
+            if len(self._built_in) == MAX_BUILT_IN:
+                raise KetaError(f"{document.file}:{line}: a grammar may call {MAX_BUILT_IN} different built-in rules")
             try:
                 source = built_in_rule(spec)
             except KetaError as error:

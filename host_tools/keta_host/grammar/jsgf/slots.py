@@ -10,12 +10,14 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from keta_host.grammar.automaton import Effort
 from keta_host.grammar.builtin import split_kind
 from keta_host.grammar.jsgf.rules import Rule, groups
 from keta_host.grammar.jsgf.syntax import Alternatives, Expansion, Reference, Repeat, Series, Tag, Words, leaves
 from keta_host.grammar.lexicon import ENGLISH_DIGITS, spoken_names
 from keta_host.meaning import ALSO, CLOSE, OPEN, SET, VALUE
 
+NO_SLOTS = "%s is too large to compile with its slots, so its results have none."
 _NAME = r"[^\W\d][\w-]*"
 # JSGF leaves a tag's text to the program. These are the assignments of ECMAScript action tags and of the W3C's SISR.
 _ASSIGNMENT = re.compile(rf"(?:(?:out|this|\$)\.)?({_NAME}|\$\w*)\s*=(?!=)\s*(\S.*)", re.DOTALL)
@@ -104,7 +106,7 @@ def _slot_name(tags: list[str]) -> str:
 
 class _Marker:
     def __init__(self, roots: list[Rule]) -> None:
-        self.has_slots = False
+        self.has_slots, self._effort = False, Effort(roots[0].file)
         self._copies: dict[tuple[Rule, _Part, str], Rule] = {}
         self._waiting: list[tuple[Rule, _Part, str]] = []
         self._group: dict[Rule, int] = {}
@@ -178,6 +180,7 @@ class _Marker:
 
     def _lay(self, place: _Place, expansion: Expansion, whole: bool = False, unit: str = "") -> Expansion:
         """`whole` says that nothing else need be said, and `unit` names a number that has no other name."""
+        self._effort.spend(10)
         item, tags = _untagged(expansion)
         if tags:
             return self._tagged(place, item, tags, whole)
@@ -266,5 +269,7 @@ class _Marker:
 
 def _unit(following: Expansion) -> str:
     """What the words after a number count: the first of them, if it is a plural."""
-    firsts = (word.lower() for leaf in leaves(following) for word in leaf[0].split()[:1] if _is_fixed(following))
+    if not _is_fixed(following):
+        return ""
+    firsts = (word.lower() for leaf in leaves(following) for word in leaf[0].split()[:1])
     return next((word for word in firsts if re.fullmatch(r"[a-z]{2,}[^sui]s|percent", word)), "")
