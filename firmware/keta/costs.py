@@ -63,14 +63,12 @@ class Scorer:
 
     def step(self, vectors: bytearray, offset: int, ahead: int = 256) -> None:
         """`ahead` is the level of the frame that lies the look-ahead after this one."""
+        state = self.state
         self.control[_VECTOR_AT] = offset
         self.vectors = vectors
-        self.state[_ACTIVITY_AT] = offset + self._size
-        self.state[_AHEAD] = ahead
-        self._weigh(self.state, vectors, self.control)
-
-    def _weigh(self, state: array, vectors: bytearray, control: array) -> None:
-        state[_WORD_COST] = kernels.distances(self._sections, vectors, control, self.rows)
+        state[_ACTIVITY_AT] = offset + self._size
+        state[_AHEAD] = ahead
+        state[_WORD_COST] = kernels.distances(self._sections, vectors, self.control, self.rows)
         kernels.weigh_frame(state, self._settings, vectors)
         kernels.follow_voice(state, self._settings, vectors, self._history)
 

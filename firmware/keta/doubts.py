@@ -47,7 +47,7 @@ class Judge:
             self._free.start()
 
     def step(self, costs: Scorer) -> None:
-        if self._free:
+        if self._free is not None:
             self._free.step(costs.rows, costs.state[_GAP_COST])
 
     def _chance(self, chance: int, scope: int, clues: tuple) -> int:

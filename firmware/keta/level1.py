@@ -43,6 +43,7 @@ class WordMatcher:
         self._span = None if model is whole else (2 * first, 2 * (first + model.row_count))
         self._rows: Any = None
         self._shared = None
+        self.least = 0  # no shared row is taken to cost less
         if first + model.row_count > whole.own_rows:
             from keta.shared import SharedRows
 
@@ -68,9 +69,9 @@ class WordMatcher:
         words[_LIMIT] = best_sentence + costs.state[_FLOOR_COST] + self._beam
         if self._rows is None:
             self._rows = memoryview(costs.rows)[self._span[0] : self._span[1]] if self._span else costs.rows
-        if self._shared:
+        if self._shared is not None:
             kernels.want_rows(self._slots, self._templates, words, self._shared.work)
-            self._shared.measure(costs, self._rows)
+            self._shared.measure(costs, self._rows, self.least)
         kernels.advance_words(self._slots, self._rows, self._templates, words)
         if not frame % self._start_step:
             kernels.begin_words(self._slots, self._rows, self._templates, words)

@@ -53,7 +53,7 @@ class Model:
     """`layers` has the offset of the biases, outputs, inputs, shift, dilation and delay of each transform layer."""
 
     def __init__(self, path: str) -> None:
-        self.sections = sections = read_sections(path)
+        self.sections = sections = self._read(path)
         if b"GRAM" in sections and b"CONF" not in sections:
             raise KetaError("this is a grammar table alone, not a model")
         self.settings = Settings(section(sections, b"CONF"))
@@ -69,7 +69,8 @@ class Model:
         self.words, self.symbols = texts[::2], texts[1::2]
         within("the number of words", len(self.words), max(len(self.symbols), 1), min(len(self.symbols), 1000))
         self.own_rows = _check_rows(section(sections, b"ROWS"), self.vector_size, 65535)
-        self.filler_count = max(_check_rows(section(sections, n), self.vector_size, 1000) for n in (b"SILN", b"GARB"))
+        for name in (b"SILN", b"GARB"):
+            _check_rows(section(sections, name), self.vector_size, 1000)
         self._check_templates(section(sections, b"TMPL"))
         self.doubts = sections.get(b"DOUB")
         if self.doubts is not None:
@@ -80,6 +81,9 @@ class Model:
                 within("a doubt's scope", half(self.doubts, 2 + 21 * index), 0, 3)
             self.doubts = self.doubts if count else None
         self.grammar = Grammar(len(self.words), sections if b"GRAM" in sections else None)
+
+    def _read(self, path: str) -> "dict[bytes, bytearray]":
+        return read_sections(path)
 
     def _read_front_end(self, data: bytearray) -> None:
         self.channels, self.logarithmic, self.pre_emphasis, self.depth, self.decay = unpack("<5H", data)

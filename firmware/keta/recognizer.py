@@ -6,25 +6,29 @@ has lasted. Results queue, so capture never waits for the program.
 
 import gc
 
-from keta.analyzer import Analyzer
+from keta import kernels  # noqa: F401
 from keta.compat import const
-from keta.container import read_sections, section, strings
-from keta.costs import Scorer
 from keta.errors import KetaError
-from keta.grammar import Grammar
-from keta.model import Model
 from keta.result import Result
-from keta.search import Search
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from keta.analyzer import Analyzer
+
 _LAG = const(16)  # frames that are searched again for a louder voice
 # Indices into the scorer's state.
 _QUIET = const(10)
 _IS_NEARER = const(11)
+
+
+def _usual_parts() -> tuple:
+    from keta.analyzer import Analyzer
+    from keta.model import Model
+
+    return Model, Analyzer
 
 
 def _loaded(load: "Callable[[str], Any]", path: str) -> "Any":
@@ -46,6 +50,8 @@ class Recognizer:
     `pause` is the seconds of silence that end an utterance.
     """
 
+    parts: "tuple | None" = None  # what makes the model and the analyzer, while an overlay loads a recogniser
+
     def __init__(self, path: str, pause: "float | None" = None) -> None:
         self.model, self.analyzer, self.scorer, self.search, self.spotter = _loaded(self._build, path)
         if pause is not None:
@@ -55,15 +61,20 @@ class Recognizer:
         self._results: list[Result] = []
         self._restart()
 
-    def _build(self, path: str) -> "tuple[Model, Analyzer, Scorer, Search, Any]":
-        model = Model(path)
+    def _build(self, path: str) -> tuple:
+        """The stages are imported only now, so that an overlay can drop their code."""
+        from keta.costs import Scorer
+        from keta.search import Search
+
+        make_model, make_analyzer = self.parts or _usual_parts()
+        model = make_model(path)
         gc.collect()
         search, spotter = Search(model), None
         if model.wake_templates:
             from keta.wake import Spotter
 
             spotter = Spotter(model)
-        return model, Analyzer(model, self._frame), Scorer(model), search, spotter
+        return model, make_analyzer(model, self._frame), Scorer(model), search, spotter
 
     @property
     def awake(self) -> bool:
@@ -104,6 +115,9 @@ class Recognizer:
         self.search.start(self._next)
 
     def _load_grammar(self, path: str) -> None:
+        from keta.container import read_sections, section, strings
+        from keta.grammar import Grammar
+
         sections = read_sections(path, (b"WORD", b"GRAM", b"TAGS"))
         texts = strings(section(sections, b"WORD"))  # the model may have gained words since
         if texts[::2] != self.model.words[: len(texts) // 2] or texts[1::2] != self.model.symbols[: len(texts) // 2]:
@@ -118,6 +132,9 @@ class Recognizer:
         """With `anew`, the search that was under way starts again, even if the time to be awake is over."""
         if not anew:
             self._current: Any = self.spotter if self.spotter and self._frames >= self._awake_until else self.search
+        settings = self.model.settings
+        self._trigger, self._soonest_end = settings.trigger, min(settings.haste, settings.hangover)
+        self._look_ahead = self.model.look_ahead
         self.listening = True
         self._next = frame  # the first frame not yet searched
         self._follows_voice = self.scorer.uses_levels and self._current is self.search
@@ -134,36 +151,35 @@ class Recognizer:
         return result
 
     def _frame(self, frame: int) -> None:
+        """Objects are compared with None, since asking an instance for its truth takes hundreds of cycles."""
         self._frames = frame + 1
-        if self.observer:
+        if self.observer is not None:
             self.observer.frame(frame, self.analyzer)
         if not self.listening:
-            if self.analyzer.activity(frame) < self.model.settings.trigger:
+            if self.analyzer.activity(frame) < self._trigger:
                 return
             self._open(max(frame - self.model.settings.pre_roll, self._next))
-        room = self._catch_up()
+        room = self._catch_up(self.analyzer)
         state = self.scorer.state
         if state[_IS_NEARER]:
             self._open(frame + 1 - _LAG, True)
-            room = self._catch_up()
-        if state[_QUIET] >= _LAG or not room or self.spotter:  # no silence under 16 frames ends anything
+            room = self._catch_up(self.analyzer)
+        if state[_QUIET] >= self._soonest_end or not room or self._awake_until:
             self._consider_closing(room)
 
-    def _catch_up(self) -> bool:
+    def _catch_up(self, analyzer: "Analyzer") -> bool:
         """False if the search has no room for another frame."""
         while True:
-            self._score(self.analyzer, self._next)
-            self._next += 1
+            frame = self._next
+            self._next = frame + 1
+            ahead = analyzer.level(frame + self._look_ahead) if self._follows_voice else 256
+            frame = analyzer.offset(frame)
+            self.scorer.step(analyzer.vectors, frame, ahead)
             room = self._current.step(self.scorer)
-            if self.observer and self._current is self.search:
+            if self.observer is not None and self._current is self.search:
                 self.observer.step(self.search)
             if self._next >= self._frames:
                 return room
-
-    def _score(self, analyzer: Analyzer, frame: int) -> None:
-        ahead = analyzer.level(frame + self.model.look_ahead) if self._follows_voice else 256
-        frame = analyzer.offset(frame)
-        self.scorer.step(analyzer.vectors, frame, ahead)
 
     def _has_ended(self) -> bool:
         settings, quiet = self.model.settings, self.scorer.state[_QUIET]

@@ -59,7 +59,7 @@ class Reporter(Recognizer):
         self._grammar: str | None = None
         self._audio, self._stages = audio, stages
         self._started = False
-        self._frames = self._samples = 0  # printed so far
+        self._printed = self._samples = 0  # frames and samples so far
         if features or stages:
             self.observer = self
 
@@ -80,7 +80,7 @@ class Reporter(Recognizer):
         super().finish()
         send("end", None)
         self._started = False
-        self._frames = self._samples = 0
+        self._printed = self._samples = 0
 
     def use_grammar(self, path: "str | None") -> None:
         super().use_grammar(path)
@@ -91,13 +91,13 @@ class Reporter(Recognizer):
     def frame(self, frame: int, analyzer: "Analyzer") -> None:
         """The front end is ahead of this frame by the transform's look-ahead, and is printed as far as it has come."""
         split = self.model.transform_size
-        while self._frames <= frame + self.model.look_ahead:
-            latest = self._frames
+        while self._printed <= frame + self.model.look_ahead:
+            latest = self._printed
             if latest and not latest % _REMINDER:
                 self._announce()
             values = [latest, analyzer.activity(latest), text_of(analyzer.vector(latest)[split:])]
             send("frame", values + [analyzer.level(latest)] * self.scorer.uses_levels)
-            self._frames += 1
+            self._printed += 1
         if self._stages:
             send("vector", (frame, text_of(analyzer.vector(frame)[:split])))
 

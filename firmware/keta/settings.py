@@ -48,7 +48,7 @@ class Settings:
         self.nearer = read(1, 127)
         self.wake_word = read(0, 1000)
         self.awake = read(16, 3000)
-        self.wake_limit = read(0, 65535)
+        self.wake_gain = read(0, 65535)
         self.wake_slack = read(0, 511)
         self.values = array("i", stored)  # for the kernels
 

@@ -31,8 +31,13 @@ class SharedRows:
         self.work[:6] = array("H", (0, model.settings.distance_shift, 0, own, uses_at, uses_at + count))
         for index in range(count):
             self.work[uses_at + index] = half(model.sections[b"USES"], first + own - model.own_rows + index)
+        self._count = end - first
+        if end - first < model.row_count:  # the wake phrase's
+            kernels.need("wake")
         self._units = kernels.prepare_units(units)
 
-    def measure(self, costs: Scorer, rows: "Any") -> None:
+    def measure(self, costs: Scorer, rows: "Any", least: int) -> None:
         self.work[_VECTOR_AT] = costs.control[_VECTOR_AT]
         kernels.measure_rows(self._units, costs.vectors, self.work, rows)
+        if least > 0:
+            kernels.raise_rows(rows, self._count, least)

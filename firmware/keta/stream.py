@@ -3,7 +3,6 @@
 import time
 from array import array
 
-from keta.analyzer import HOP
 from keta.errors import KetaError
 from keta.recognizer import Recognizer
 from keta.result import Result
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
 
     Loadable = str | Recognizer | Callable[[], Recognizer]
 
+HOP = 320
 IDLE_MS = 10  # between looks at a source that had nothing
 _IDLE_SECONDS = IDLE_MS / 1000
 _DOUBT = 15 * HOP  # an utterance that opens this soon after lost audio may have begun in it, given the look-ahead

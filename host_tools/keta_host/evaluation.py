@@ -17,9 +17,12 @@ from keta_host.inputs.labels import Vocabulary
 from keta_host.inputs.manifest import Entry
 from keta_host.inputs.recording import Recording
 from keta_host.printing import print_line, printable
-from keta_host.scoring import Score, Scored
+from keta_host.result import Result, join_symbols
+from keta_host.scoring import Said, Score, Scored, align
+from keta_host.verdicts import REFUSED, RIGHT, WRONG, Heard, tally
 
 _CSV_COLUMNS = ("file", "speaker", "said", "heard", "refused", "words", "errors", "confidence", "fault")
+_VERDICTS = {"right": RIGHT, "silent": REFUSED, "wrong": WRONG}  # "refused" counts files with any refused result
 _log = logging.getLogger(__name__)
 
 
@@ -29,6 +32,15 @@ class Evaluation:
     speakers: dict[str, Score] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)  # by file; these are in no figure
     seconds: float = 0
+    heard: list[Heard] = field(default_factory=list)  # for each of the score's files
+
+
+def _says(result: Result, said: Said, vocabulary: Vocabulary, transcript: str) -> bool:
+    """Whether it has the transcript's words or its text. "Oh" for "zero" is no fault here."""
+    symbols = {word.name: word.symbol for word in vocabulary.words}
+    if result.text in (transcript, join_symbols(symbols.get(names[0], names[0]) for names in said)):
+        return True
+    return all(pair.said == pair.heard for pair in align(said, result.words))
 
 
 def evaluate(engine: Engine, entries: Sequence[Entry]) -> Evaluation:
@@ -40,13 +52,15 @@ def evaluate(engine: Engine, entries: Sequence[Entry]) -> Evaluation:
     evaluation = Evaluation()
     for entry, said in zip(tqdm(entries, unit="file", disable=None, leave=False), transcripts, strict=True):
         recording = Recording(entry.path)
-        results = list(engine.recognize(recording))
+        results = [result for result in engine.recognize(recording) if not result.wake]
         if recording.fault:
             print_line(f"Error: {printable(recording.fault)}", error=True)
             evaluation.faults[str(entry.path)] = recording.fault
             continue
         scored = evaluation.score.add(said, results, str(entry.path))
         evaluation.speakers.setdefault(entry.speaker, Score()).files.append(scored)
+        judged = tuple((result, _says(result, said, vocabulary, entry.text)) for result in results)
+        evaluation.heard.append(Heard(judged, not said))
         evaluation.seconds += recording.seconds
     return evaluation
 
@@ -61,6 +75,10 @@ def to_text(evaluation: Evaluation, top: int) -> str:
         f"accepted      {_share(score.accepted, files, 'files')}",
         f"refused       {_share(score.refused, files, 'files')}",
     ]
+    counts = tally(evaluation.heard)
+    lines.append(f"right         {_share(counts[RIGHT], files, 'files')}: one accepted result, as it was said")
+    lines.append(f"silent        {_share(counts[REFUSED], files, 'files')}: refused, or not heard")
+    lines.append(f"wrong         {_share(counts[WRONG], files, 'files')}: anything else was accepted")
     if score.unlisted is not None:
         lines.append(f"not in N-best {_share(score.unlisted, files, 'files')}")
     if evaluation.faults:
@@ -113,6 +131,7 @@ def _figures(score: Score) -> dict[str, Any]:
 def to_json(evaluation: Evaluation, top: int) -> dict[str, Any]:
     score = evaluation.score
     return _figures(score) | {
+        **{name: tally(evaluation.heard)[kind] for name, kind in _VERDICTS.items()},
         "seconds": round(evaluation.seconds, 2),
         "confusions": [pair._asdict() | {"count": count} for pair, count in score.confusions.most_common()],
         "worst": [scored.file for scored in score.worst(top)],

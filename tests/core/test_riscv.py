@@ -1,5 +1,6 @@
 """The firmware with every viper kernel as RV32 machine code, which an ESP32-C3 and a Pico 2's RISC-V cores run."""
 
+import importlib
 from array import array
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from keta import kernels
 from keta_host.board.capture import decimated, narrowed
+from keta_host.files import firmware_folder
 from keta_host.model import load_model
 from support.firmware import assert_same_trace, parse_trace, reference_trace, write_case
 from support.microphones import demo
@@ -24,13 +26,19 @@ def riscv(tmp_path_factory):
 @pytest.fixture
 def check(riscv, monkeypatch, tmp_path, capsys):
     used = set()
-    for name, kernel in riscv.items():
-        monkeypatch.setattr(kernels, name, lambda *a, n=name, k=kernel: used.add(n) or k(*a), raising=False)
+    monkeypatch.setattr(kernels, "_loaded", list(kernels._loaded))
+    for stage in "layers", "rival", "rows", "voice":
+        kernels.need(stage)
+    for path in (firmware_folder() / "kernels/viper").glob("[a-z]*.py"):
+        for module in kernels, importlib.import_module(f"keta.kernels.viper.{path.stem}"):
+            for name, kernel in riscv.items():
+                if getattr(vars(module).get(name), "__module__", "").startswith("keta.kernels.viper"):
+                    monkeypatch.setattr(module, name, lambda *a, n=name, k=kernel: used.add(n) or k(*a))
 
     def compare(model, samples, blocks):
         trace(*write_case(tmp_path, model, samples), blocks)
         assert_same_trace(parse_trace(capsys.readouterr().out), reference_trace(model, samples))
-        assert {"fft", "distances"} <= used
+        assert {"fft", "advance_words"} <= used and len(used) > 10
 
     return compare
 

@@ -129,6 +129,8 @@ def random_model(rng, audio):
     if rng.random() < 0.35:
         words += (Word.named("the"),)
         templates[-1] = replace(templates[-1], word=len(words) - 1)
-        settings = replace(settings, wake_word=len(words), awake=pick(16, 60), wake_limit=pick(40, 400), wake_slack=3)
+        settings = replace(
+            settings, wake_word=len(words), awake=pick(16, 60), wake_gain=pick(0, 40), wake_slack=pick(10, 60)
+        )
     doubts = tuple(Doubt(scope, tuple(rng.integers(-9, 9, CLUES).tolist())) for scope in (*Scope, Scope.UTTERANCE))
     return replace(model, words=words, templates=tuple(templates), settings=settings, doubts=pick((), doubts, doubts))

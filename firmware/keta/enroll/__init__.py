@@ -11,6 +11,7 @@ from keta.enroll.draft import Draft
 from keta.enroll.recorder import Recorder, Take
 from keta.enroll.saving import save
 from keta.errors import KetaError
+from keta.storage import hold_reload
 from keta.stream import IDLE_MS, Pump
 
 TYPE_CHECKING = False
@@ -43,6 +44,7 @@ class Enroller:
 
     def enroll(self, word: str, source: "Any", takes: int = 3, symbol: "str | None" = None) -> None:
         """Prompt for a word, and ask again for any take that is faulty or unlike the others."""
+        hold_reload(True)  # until the words are saved
         self._draft.check(word, symbol or word)
         if not 1 <= takes <= 9:
             raise KetaError("takes is %d, and must be from 1 to 9" % takes)
@@ -90,7 +92,9 @@ class Enroller:
 
     def save(self) -> None:
         """A power cut leaves the old model or the new one. After an error the words are still here, to save again."""
+        hold_reload(True)
         save(self._path, self._draft.sections_to_save(), self._prompt)
+        hold_reload(False)
 
     def _ask(self, word: str, which: str, source: "Any") -> Take:
         for _ in range(_TRIES):

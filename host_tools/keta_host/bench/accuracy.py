@@ -12,7 +12,7 @@ from keta_host.bench.peer import Peer
 from keta_host.bench.table import table
 from keta_host.engines import Engine
 from keta_host.errors import KetaError
-from keta_host.recipes.acoustic.targets import DIGITS
+from keta_host.recipes.acoustic.texts import DIGIT_NAMES
 from keta_host.scoring import Score
 
 Listener = Callable[[np.ndarray], list[str]]  # the words that it accepts in a recording
@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 def listener(engine: Engine) -> Listener:
-    if missing := sorted(set(DIGITS) - {word.name for word in engine.words}):
+    if missing := sorted(set(DIGIT_NAMES) - {word.name for word in engine.words}):
         raise KetaError(f"this benchmark needs a model of the English digits, and this one lacks {', '.join(missing)}")
     return lambda samples: [word for result in engine.recognize([samples]) if result.accepted for word in result.words]
 

@@ -11,7 +11,7 @@ from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import SAMPLE_RATE
 from keta_host.recipes.acoustic import voices
-from keta_host.recipes.acoustic.targets import DIGITS
+from keta_host.recipes.acoustic.texts import DIGIT_NAMES
 
 _NOISE_PIECE = 3 * SAMPLE_RATE
 
@@ -68,6 +68,7 @@ DIGIT_SETS: dict[str, Callable[[Path], list[Recording]]] = {
     "AN4 digit strings": lambda data: _recordings(corpus_file(data, "an4/dev-digits.tsv")),
     "Speech Commands digits": lambda data: _recordings(corpus_file(data, "commands/dev-digits.tsv")),
     "FSDD digits, 8 kHz": lambda data: _recordings(corpus_file(data, "fsdd/dev.tsv")),
+    "children's digit strings": lambda data: _recordings(corpus_file(data, "ocean/dev-digits.tsv")),
     "AN4 strings, noise at 20 dB": lambda data: _recordings(derived_sets(data) / "noise/snr20.tsv"),
     "AN4 strings, noise at 10 dB": lambda data: _recordings(derived_sets(data) / "noise/snr10.tsv"),
     "AN4 strings, noise at 5 dB": lambda data: _recordings(derived_sets(data) / "noise/snr5.tsv"),
@@ -89,7 +90,9 @@ def _noises(data: Path) -> list[Recording]:
 
 OTHER_SETS: dict[str, Callable[[Path], list[Recording]]] = {
     "Speech Commands, other words": lambda data: _recordings(corpus_file(data, "commands/dev-other.tsv")),
-    "AN4 sentences with no digit": lambda data: _recordings(corpus_file(data, "an4/dev.tsv"), set(DIGITS).isdisjoint),
+    "AN4 sentences with no digit": lambda data: _recordings(
+        corpus_file(data, "an4/dev.tsv"), set(DIGIT_NAMES).isdisjoint
+    ),
     "everyday sentences, synthetic": _sentences,
     "noise alone": _noises,
 }

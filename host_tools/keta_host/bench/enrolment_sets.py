@@ -7,6 +7,7 @@ import numpy as np
 
 from keta_host.bench.accuracy_sets import Recording
 from keta_host.corpora import corpus_file, derived_sets
+from keta_host.corpora.folder import speech_level
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import Entry, read_manifest
 from keta_host.model import HOP, SAMPLE_RATE
@@ -57,8 +58,7 @@ class Rooms:
         self._noises = [read_audio(path) for path in sorted(corpus_file(data, "noise/dev").glob("*.flac"))]
 
     def _mixed(self, speech: np.ndarray, decibels: int, turn: int, margin: int = 0) -> np.ndarray:
-        powers = speech[: len(speech) // HOP * HOP].reshape(-1, HOP).var(axis=1)
-        level = np.sqrt(powers[powers > powers.max() / 1000].mean())
+        level = speech_level(speech, HOP, 30)
         noise, length = self._noises[turn % len(self._noises)], len(speech) + 2 * margin
         piece = noise[np.random.default_rng(turn).integers(len(noise) - length) :][:length]
         mixed = np.pad(speech, margin) + piece * (level / piece.std() / 10 ** (decibels / 20))

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from keta_host.corpora import corpus_file
+from keta_host.corpora.folder import speech_level
+from keta_host.corpora.splicing import trimmed
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import HOP, SAMPLE_RATE, Arc, Final, Grammar, Model, Word
@@ -27,14 +29,10 @@ class Spoken(NamedTuple):
 
 
 def fsdd_voices(data: Path) -> list[Voice]:
-    """Single words, with 30 ms each side of what is near the peak or well above the recording's floor."""
     voices: dict[str, Voice] = defaultdict(lambda: defaultdict(list))
     for entry in read_manifest(corpus_file(data, "fsdd/dev.tsv")):
         samples = read_audio(entry.path)
-        power = _frame_power(samples)
-        loud = np.flatnonzero(power > np.clip(8 * np.percentile(power, 10), power.max() / 10_000, power.max() / 300))
-        take = samples[max(loud[0] - 3, 0) * _STEP : (loud[-1] + 4) * _STEP]
-        voices[entry.speaker][Word.named(entry.text).symbol].append(take - take.mean())
+        voices[entry.speaker][Word.named(entry.text).symbol].append(trimmed(samples, SAMPLE_RATE))
     return [dict(voice) for voice in voices.values()]
 
 
@@ -51,10 +49,6 @@ def an4_voices(data: Path, model: Model) -> list[Voice]:
                 take = samples[segment.start * HOP : segment.end * HOP]
                 voices[entry.speaker][Word.named(segment.word).symbol].append(take - samples.mean())
     return [dict(voice) for voice in voices.values() if len(voice) >= 6]
-
-
-def _frame_power(samples: np.ndarray) -> np.ndarray:
-    return samples[: len(samples) // _STEP * _STEP].reshape(-1, _STEP).var(axis=1)
 
 
 class Splicer:
@@ -81,8 +75,7 @@ class Splicer:
                 continue
             takes = [voice[numeral][rng.integers(len(voice[numeral]))] for numeral in text]
             speech = np.concatenate(takes)
-            power = _frame_power(speech)
-            level = np.sqrt(power[power > power.max() / 1000].mean())
+            level = speech_level(speech, _STEP, 30)
             mixed = np.pad(speech, PAUSE) + self._noise(rng, len(speech) + 2 * PAUSE) * level / 10 ** (snr / 20)
             burst = self._noise(rng, sum(map(len, takes[:2])))
             if start_snr is not None:

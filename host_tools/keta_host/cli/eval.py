@@ -26,7 +26,11 @@ from keta_host.printing import print_line, printable
 @options.as_json
 @click.option("--top", type=click.IntRange(0), default=5, metavar="N", help="Lines in each list.  [default: 5]")
 @click.option("--csv", type=options.PATH, metavar="FILE", help="Write a row for each file, for a spreadsheet.")
-@click.option("--plot", metavar="[PICTURE]", help="Draw the confusions.  [default: confusions.png]")
+@click.option(
+    "--plot",
+    metavar="[PICTURE]",
+    help="Draw the confusions, and what each strictness gives.  [default: confusions.png]",
+)
 def command(
     manifests: tuple[Path, ...],
     encoding: str | None,
@@ -53,7 +57,8 @@ def command(
     if csv:
         write_whole(csv, to_csv(evaluation))
     if picture:
-        plot_confusions(evaluation.score, [word.name for word in engine.words], picture)
+        strictness = engine.model.settings.strictness if engine.model else setup["strictness"]
+        plot_confusions(evaluation.score, [word.name for word in engine.words], picture, evaluation.heard, strictness)
         print_line(printable(f"Drew {picture}"), error=True)
     if evaluation.faults:
         raise click.exceptions.Exit(1)

@@ -83,6 +83,9 @@ beam = click.option("--beam", type=click.IntRange(0), metavar="N", help="The wid
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 encoding = click.option("--encoding", metavar="NAME", help="The manifest's code page, if it is not Unicode.")
 device = click.option("--device", metavar="NAME", help="The PC's microphone, by number or part of its name.")
+peer = click.option(
+    "--peer/--no-peer", default=True, show_default=True, help="Run PocketSphinx on the same recordings."
+)
 data = click.option(
     "--data",
     type=click.Path(exists=True, file_okay=False, path_type=Path),

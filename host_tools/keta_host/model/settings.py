@@ -70,8 +70,8 @@ class Settings:
     # The wake phrase's word, counted from 1; or 0 for none. The grammar listens for `awake` frames after it.
     wake_word: int = _setting(0, 0, 1000)
     awake: int = _setting(250, 16, 3000)
-    # It is heard where it costs at most wake_limit more than each frame's best row, less wake_slack a frame.
-    wake_limit: int = _setting(0, 0, 65535)
+    # It is heard where it gains this much on each frame's best row, to which wake_slack is added.
+    wake_gain: int = _setting(0, 0, 65535)
     wake_slack: int = _setting(0, 0, 511)
 
 

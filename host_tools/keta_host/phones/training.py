@@ -38,6 +38,7 @@ class Speech(NamedTuple):
     samples: np.ndarray
     words: tuple[str, ...]
     synthetic: bool = False  # then it counts neither toward the n-gram nor as a phone that was heard
+    of_task: bool = True  # otherwise it is only there for its sounds, and the n-gram leaves it out
 
 
 def read_speech(entries: Sequence[Entry], dictionary: Dictionary, source: str) -> list[Speech]:
@@ -109,7 +110,7 @@ def _ngram(speech: Sequence[Speech], dictionary: Dictionary, phones: set[str]) -
 
     A dictionary that is hardly larger than the transcripts was written for the task, so all its words may be said.
     """
-    sentences = dict.fromkeys(one.words for one in speech if one.words and not one.synthetic)
+    sentences = dict.fromkeys(one.words for one in speech if one.words and one.of_task and not one.synthetic)
     for_task = len(dictionary) <= 2 * len({word for words in sentences for word in words})
     others = [
         word.replace(" ", "_")
@@ -137,7 +138,7 @@ def _with_copies(speech: Sequence[Speech], random: np.random.Generator) -> Itera
     scarce = sum(len(one.samples) for one in speech) < _COPY_HOURS * 3600 * SAMPLE_RATE
     for one in tqdm(speech, "analysing", unit="file", disable=None, leave=False):
         yield one, one.samples, True
-        for speed in _SPEEDS if scarce and len(one.words) > 1 and not one.synthetic else ():
+        for speed in _SPEEDS if scarce and len(one.words) > 1 and one.of_task and not one.synthetic else ():
             samples = soxr.resample(one.samples.astype(np.float32), SAMPLE_RATE * speed, SAMPLE_RATE)
             yield one, _noisy(samples, random), False
 

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from keta_host.plots.figure import picture
+from keta_host.plots.strictness import draw_strictness
 from keta_host.scoring import Pair, Score
+from keta_host.verdicts import Heard
 
 MAX_WORDS = 40  # more are too small to read, so the most confused are kept
 
@@ -25,14 +27,19 @@ def confusion_matrix(score: Score, order: Sequence[str]) -> tuple[list[str], lis
     return said, heard, np.array([[pairs[Pair(row, column)] for column in (*heard, None)] for row in (*said, None)])
 
 
-def plot_confusions(score: Score, order: Sequence[str], path: Path) -> None:
-    """`order` is the model's words."""
+def plot_confusions(
+    score: Score, order: Sequence[str], path: Path, recordings: Sequence[Heard] = (), strictness: int | None = None
+) -> None:
+    """`order` is the model's words. With `recordings`, their verdicts at each strictness are drawn beside."""
     said, heard, counts = confusion_matrix(score, order)
     right = np.array([[row is not None and row == column for column in (*heard, None)] for row in (*said, None)])
     margin = 1.2 + 0.07 * min(max(map(len, said + heard), default=0), 24)
     inches = (max(margin + 0.34 * counts.shape[1], 5.5), max(margin + 0.6 + 0.3 * counts.shape[0], 3.5))
-    with picture(path, inches, said + heard) as (figure, letter):
-        axes = figure.subplots()
+    widths = [inches[0], *[4.5] * bool(recordings)]
+    with picture(path, (sum(widths), inches[1]), said + heard) as (figure, letter):
+        axes, *beside = figure.subplots(1, len(widths), squeeze=False, width_ratios=widths)[0]
+        if beside:
+            draw_strictness(beside[0], recordings, strictness)
         # Errors have their own scale, or the diagonal would wash them out.
         for cells, colours in ((right, "Greens"), (~right, "Reds")):
             most = counts[cells].max(initial=1)

@@ -12,14 +12,14 @@ from keta_host.model import Arc, Grammar, Model, Word
 from keta_host.reference.level1 import Hypothesis
 from keta_host.reference.recurrence import DEAD
 
-_IDLE_WORDS = ("a", "an", "and", "the")  # often misheard, and never what a program acts on
+IDLE_WORDS = ("a", "an", "and", "the")  # often misheard, and never what a program acts on
 _SCRAMBLE = 31421
 
 
 def text_keys(words: tuple[Word, ...]) -> list[int]:
     """For each word, what it adds to a text's hash: the same for the same symbol, and 0 for nothing."""
     firsts = {word.symbol: index + 1 for index, word in reversed(list(enumerate(words)))}
-    return [0 if word.symbol in _IDLE_WORDS else firsts[word.symbol] for word in words]
+    return [0 if word.symbol in IDLE_WORDS else firsts[word.symbol] for word in words]
 
 
 @dataclass(slots=True, eq=False)

@@ -10,9 +10,14 @@ from keta_host.reference.level1 import Hypothesis, WordMatcher
 from keta_host.reference.search import make_result
 from keta_host.result import Result
 
+# A typed row may cost this much less than the best of the others and no more, or one long vowel would outweigh all.
+_MOST_LEAD = 8
+# People pause before a wake phrase, so without that it needs up to three quarters more gain. A frame of silence counts
+# 1, up to 14, and one of sound takes 2 off; 8 make a full pause.
+_FULL_PAUSE, _LONGEST_PAUSE = 8, 14
 _SETTLED = 6  # frames without a better end
-# Costs must not grow all day, so after so many frames it starts afresh in the next pause of so many.
-_STALE, _PAUSE = 500, 8
+# Costs must not grow all day, so after so many frames it starts afresh in the next long pause.
+_STALE = 500
 
 
 class Spotter:
@@ -31,31 +36,33 @@ class Spotter:
 
     def start(self, first_frame: int) -> None:
         self.first_frame = first_frame
-        self.frames = self._quiet = 0
-        self._fillers = [0]  # the cost of anything at all, after each number of frames
+        self.frames = self._filler = 0  # the cost of anything at all so far
+        self._pause = _LONGEST_PAUSE
+        self._starts: list[int] = []  # the cost at which the phrase may begin with each frame
         self._heard: Hypothesis | None = None
-        self._excess = self._settings.wake_limit + 1
+        self._gain = self._settings.wake_gain - 1
         self.words.start()
 
     def step(self, costs: FrameCosts) -> bool:
-        before, fillers = self._fillers[-1], self._fillers
-        predicted = np.full(len(self._model.words), before)
-        found = self.words.step(self.frames, costs._replace(rows=costs.rows[self._rows]), predicted, before)
-        fillers.append(before + costs.best + self._settings.wake_slack)
+        settings = self._settings
+        self._starts.append(self._filler + 3 * settings.wake_gain * max(_FULL_PAUSE - self._pause, 0) // 32)
+        rows = np.maximum(costs.rows[self._rows], costs.best - _MOST_LEAD)
+        predicted = np.full(len(self._model.words), self._starts[-1])
+        found = self.words.step(self.frames, costs._replace(rows=rows), predicted, self._filler)
+        self._filler += costs.best + settings.wake_slack
         self.frames += 1
         for hypothesis in found:
-            if (excess := hypothesis.cost - fillers[-1] + fillers[hypothesis.start]) < self._excess:
-                self._heard, self._excess = hypothesis, excess
-        self._quiet = self._quiet + 1 if costs.silent else 0
+            if (gain := self._filler - self._starts[hypothesis.start] - hypothesis.cost) > self._gain:
+                self._heard, self._gain = hypothesis, gain
+        self._pause = min(self._pause + 1, _LONGEST_PAUSE) if costs.silent else max(self._pause - 2, 0)
         if self._heard:
             return self.frames - self._heard.end < _SETTLED
-        return self.frames < _STALE or self._quiet < _PAUSE
+        return self.frames < _STALE or self._pause < _LONGEST_PAUSE
 
     def finish(self) -> Result | None:
-        """Its confidence is one half at the limit, and no chance of anything."""
+        """Its confidence is one half at the least gain and 1 at twice that, and is no chance of anything."""
         if not self._heard:
             return None
-        limit = self._settings.wake_limit
-        percent = min(50 + 50 * (limit - self._excess) // max(limit, 1), 100)
+        percent = min(50 * self._gain // max(self._settings.wake_gain, 1), 100)
         result = make_result(self._model, self.first_frame, [self._heard], self._heard.cost, percent)
         return replace(result, accepted=True, reason=None, wake=True)

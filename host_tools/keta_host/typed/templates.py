@@ -12,6 +12,7 @@ from keta_host.model import Model, Rows, Steps, Template, Word
 from keta_host.model.limits import MAX_WORD_FRAMES, MAX_WORDS, check_model
 from keta_host.model.table import UnitTable, table_for
 from keta_host.model.units import PHONES, phone_units
+from keta_host.typed.arpabet import VOWELS
 from keta_host.typed.dictionary import SILENCE, Pronunciation, look_up, with_cmudict
 from keta_host.typed.spelling import Entries, guess_notes, parts_of, ways_of
 
@@ -59,12 +60,18 @@ def _units(name: str, phones: Pronunciation) -> list[int]:
     return [unit for units in phone_units(plain) for unit in units]
 
 
+def _without_r(phones: Pronunciation) -> Pronunciation:
+    """As most of the world outside North America says a final "er"."""
+    return (*phones[:-1], "AH") if phones[-1] == "ER" and VOWELS & set(phones[:-1]) else phones
+
+
 def _templates(model: Model, table: UnitTable, name: str, ways: list[tuple[Pronunciation, ...]]) -> list[Template]:
-    """A phrase has one more, with a pause between its words."""
+    """A phrase has one more, with a pause between its words; and a word with a weak "r" one without it."""
     pause = len(table.rows)
     vectors = np.vstack([table.rows.vectors, model.silence.vectors[:1]])
     bias = np.append(table.rows.bias, model.silence.bias[:1])
-    strings = [[unit for phones in way for unit in _units(name, phones)] for way in ways]
+    accents = dict.fromkeys([*ways, tuple(map(_without_r, ways[0]))])
+    strings = [[unit for phones in way for unit in _units(name, phones)] for way in accents]
     if len(ways[0]) > 1:
         strings.append([unit for phones in ways[0] for unit in (pause, *_units(name, phones))][1:])
     return [

@@ -9,18 +9,18 @@ from keta_host.model import Arc, Final, Grammar, Model, Steps, Template
 from keta_host.model.limits import check_model
 from keta_host.typed.templates import can_type, type_words
 
-_LIMIT_PER_ROW = 14  # of a typed phrase
-_SLACK = 2
-_ENROLLED_SLACK = 4  # tenths of the garbage ceiling, which is three times a frame's usual cost in its own word
+# A typed phrase must gain so much a row. Those were tuned to give about one false wake in an hour of talk.
+_GAIN_PER_ROW, _SLACK = 20, 6
+_ENROLLED_GAIN, _ENROLLED_SLACK = 4, 8  # an enrolled one is nearly always the best row itself
 _SAFE_ROWS, _SAFE_ENROLLED_ROWS = 12, 18  # about six phones
 
 
 def _tolerance(model: Model, templates: list[Template]) -> tuple[int, int]:
-    """The settings wake_limit and wake_slack. One rule serves every phrase."""
+    """The settings wake_gain and wake_slack. One rule serves every phrase."""
     rows, entry_cost = min(len(template.rows) for template in templates), templates[0].entry_cost
     if templates[0].steps == Steps.ADVANCE:
-        return entry_cost + _LIMIT_PER_ROW * rows, _SLACK
-    return entry_cost + _ENROLLED_SLACK * rows, 0
+        return max(_GAIN_PER_ROW * rows - entry_cost, 1), _SLACK
+    return max(_ENROLLED_GAIN * rows - entry_cost, 1), _ENROLLED_SLACK
 
 
 def with_wake(model: Model, phrase: str, dictionary: Path | str | None = None) -> tuple[Model, list[str]]:
@@ -42,10 +42,10 @@ def with_wake(model: Model, phrase: str, dictionary: Path | str | None = None) -
     templates = [template for template in templates if template.word != word or template in own]
     if min(len(t.rows) for t in own) < (_SAFE_ROWS if own[0].steps == Steps.ADVANCE else _SAFE_ENROLLED_ROWS):
         notes.append(
-            f"{phrase!r} is short for a wake phrase, and may wake the board in ordinary talk: use three syllables or more."
+            f"{phrase!r} is short for a wake phrase, and ordinary talk may wake it: use three syllables or more."
         )
-    limit, slack = _tolerance(model, own)
-    settings = replace(model.settings, wake_word=word + 1, wake_limit=limit, wake_slack=slack)
+    gain, slack = _tolerance(model, own)
+    settings = replace(model.settings, wake_word=word + 1, wake_gain=gain, wake_slack=slack)
     others = Grammar((tuple(Arc(other, 0) for other in range(len(names)) if other != word),), (Final(),))
     model = replace(model, templates=tuple(templates), settings=settings, grammar=model.grammar or others)
     check_model(model)

@@ -66,9 +66,9 @@ def _follow(state: array, settings: array, level: int, history: bytearray) -> No
     state[_IS_NEARER] = earlier if words >= earlier + settings[_NEARER] else 0
     state[_VOICE] = max(state[_VOICE], words)
     first = frame - 10 & 31
-    nearby = max((history[:32] * 2)[first : first + 11 + look_ahead])
+    nearby = max((bytes(history[:32]) * 2)[first : first + 11 + look_ahead])
     discount = max(state[_VOICE] - nearby - settings[_FAR], 0) * settings[_FAR_SLOPE]
-    state[_GAP_COST], state[_EVIDENCE] = max(state[_GAP_COST] - discount, 0), max(state[_SOUND] - discount, 0)
+    state[_GAP_COST], state[_EVIDENCE] = max(state[_GAP_COST] - discount, 0), max(state[_EVIDENCE] - discount, 0)
     if frame < state[_KEPT_FRAMES]:
         history[_LEVELS + frame] = level + 128 if state[_EVIDENCE] else level
         history[_LEVELS + state[_KEPT_FRAMES] + frame] = min(state[_OPEN_GAP], 255)

@@ -11,9 +11,8 @@ from keta_host.engines import prepare_model
 from keta_host.errors import KetaError
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
-from keta_host.model import load_model
 
-_SUITES = ("accuracy", "enrolment", "grammars", "searches", "dictionary")
+_SUITES = ("accuracy", "trouble", "speaking", "enrolment", "grammars", "searches", "dictionary")
 
 
 @click.group("bench", cls=LazyGroup, package=__name__, names=_SUITES, invoke_without_command=True)
@@ -23,6 +22,9 @@ _SUITES = ("accuracy", "enrolment", "grammars", "searches", "dictionary")
 @options.port
 @options.model
 @options.grammar
+@options.wake
+@options.pause
+@options.dictionary
 @click.option("--kernels", type=click.Choice(["thumb", "viper", "ulab"]), help="[default: the board's best]")
 @click.option("--audio", type=options.PATH, multiple=True, help="A recording; repeatable.  [default: a synthetic one]")
 @click.pass_context
@@ -32,6 +34,9 @@ def command(
     port: str | None,
     model: Path | None,
     grammar: str | None,
+    wake: str | None,
+    pause: float | None,
+    dictionary: str | None,
     kernels: str | None,
     audio: tuple[Path, ...],
 ) -> None:
@@ -43,7 +48,7 @@ def command(
             "give a board as --port, or a MicroPython image for the emulated Pico as --image "
             f"(from micropython.org/download/RPI_PICO), or name a benchmark: {', '.join(_SUITES)}"
         )
-    prepared = prepare_model(load_model(model), grammar)
+    prepared = prepare_model(model, grammar, wake=wake, pause=pause, dictionary=dictionary)
     recordings = [read_audio(path) for path in audio or [bundled("templates/demo/4027.wav")]]
     with open_repl(port or f"{EMULATOR}{image}", prepared) as repl:
         click.echo(measure_speed(repl, prepared, recordings, kernels).report())

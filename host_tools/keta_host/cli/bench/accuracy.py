@@ -14,7 +14,7 @@ from keta_host.engines import open_engine
 @options.model
 @options.engine
 @options.strictness
-@click.option("--peer/--no-peer", default=True, show_default=True, help="Run PocketSphinx on the same recordings.")
+@options.peer
 def command(data: Path, model: Path | None, engine: str | None, strictness: int | None, peer: bool) -> None:
     """Word error and false accepts on unheard speakers, beside PocketSphinx."""
     with open_engine(model, engine=engine, strictness=strictness) as opened:

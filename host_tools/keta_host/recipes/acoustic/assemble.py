@@ -12,7 +12,7 @@ from keta_host.model.units import UNITS
 from keta_host.recipes.acoustic.features import FRONT_END
 from keta_host.recipes.acoustic.fit import Learner
 from keta_host.recipes.acoustic.network import RADIUS
-from keta_host.recipes.acoustic.objective import DISTANCE_SHIFT, PARTS, SHARPNESS
+from keta_host.recipes.acoustic.objective import DISTANCE_SHIFT, PARTS, RARE, SHARPNESS
 from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM, ROWS
 
 SETTINGS = Settings(
@@ -32,10 +32,11 @@ SETTINGS = Settings(
     far_slope=6,
     nearer=12,
 )
-_CERTAINTY = 10  # nats: what a row would cost at a posterior of 1, which keeps every bias above 0
+_CERTAINTY = 12  # nats: what a row would cost at a posterior of 1, which keeps every bias above 0
 _GARBAGE_BIAS = 10  # a garbage row stands for a whole phone and obeys no order, so unaided it wins too easily
-_UNIT_BIAS = 0
-_PRIOR_WEIGHT = 0.3  # the share of its phone's log prior that is taken out of a unit's posterior
+_UNIT_BIAS = -4
+_FEW = 200  # ticks
+_PRIOR_WEIGHT = 0.7  # the share of its phone's log prior that is taken out of a unit's posterior
 _ENTRY_COST = 24
 _LONGEST = 75  # frames
 
@@ -44,6 +45,18 @@ def _rows(directions: torch.Tensor, nats: np.ndarray) -> Rows:
     """A row's logit is SHARPNESS times the cosine, plus `nats`. Its distance is SHARPNESS times one less the cosine."""
     vectors = CENTRE + RADIUS * functional.normalize(directions.detach()).numpy()
     return Rows.of(vectors, np.maximum(COST_PER_NAT * (_CERTAINTY - SHARPNESS - nats), 0))
+
+
+def _units(learner: Learner, counts: np.ndarray) -> Rows:
+    """A context that was seldom heard leans on the mean of its phone's other contexts."""
+    own = np.column_stack([values.detach().numpy() for values in learner.objective.table()])
+    weights = (PARTS[:, None] == PARTS) * np.sqrt(counts + 1e-6)
+    means = weights @ own / weights.sum(axis=1, keepdims=True)
+    means[:, :-1] /= np.linalg.norm(means[:, :-1], axis=1, keepdims=True)
+    blended = means + ((counts >= RARE) * counts / (counts + _FEW))[:, None] * (own - means)
+    heard = np.bincount(PARTS, counts)
+    rarity = np.log(heard.sum() / np.count_nonzero(heard) / np.maximum(heard, _FEW))[PARTS]
+    return _rows(torch.from_numpy(blended[:, :-1]), blended[:, -1] + _PRIOR_WEIGHT * rarity - _UNIT_BIAS / COST_PER_NAT)
 
 
 def assemble(learner: Learner, counts: np.ndarray) -> tuple[Model, UnitTable]:
@@ -61,8 +74,4 @@ def assemble(learner: Learner, counts: np.ndarray) -> tuple[Model, UnitTable]:
     words, garbage = tuple(map(Word.named, DIGITS)), part(GARBAGE, ROWS, _GARBAGE_BIAS)
     model = Model(FRONT_END, learner.network.export(), words, templates, part(ROOM, GARBAGE), garbage, SETTINGS)
 
-    directions, bias = objective.table()
-    heard = np.bincount(PARTS, counts[:UNITS])
-    rarity = np.log(heard.sum() / np.count_nonzero(heard) / np.maximum(heard, 100))[PARTS]
-    nats = bias.detach().numpy() + _PRIOR_WEIGHT * rarity - _UNIT_BIAS / COST_PER_NAT
-    return model, UnitTable(table_key(model), _rows(directions, nats))
+    return model, UnitTable(table_key(model), _units(learner, counts[:UNITS]))

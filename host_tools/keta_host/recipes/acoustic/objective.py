@@ -29,7 +29,7 @@ _MARGIN = 0.25  # nats a frame by which the right word must win
 _TOTAL_WEIGHT = 0.1  # the pull on the logarithm of a set's total odds
 _TAUGHT = 0.5  # the share of a pupil's target that is its teacher's opinion
 _SPEECH_STRIDE, _SILENCE_STRIDE = 3, 12  # neighbours say much the same, so the table learns from so few of the frames
-_RARE = 30  # ticks: a unit heard less is left out of training, and falls back on its phone
+RARE = 30  # ticks: a unit heard less is left out of training, and falls back on its phone
 
 # The word of each label, where silence and garbage count as one more; and the rows that each label allows.
 _WORDS = torch.from_numpy(np.searchsorted(FIRST_ROWS, np.arange(UNSURE + 1), side="right") - 1)
@@ -96,7 +96,7 @@ class Objective(nn.Module):
         self.context_bias = nn.Parameter(torch.zeros(UNITS))
         self.foreign = nn.Parameter(torch.randn(len(counts) - UNITS, size) * 0.3)
         self._length = 1.2 * size**0.5  # of the head's output: it fills seven bits and seldom clips
-        trained = np.flatnonzero(counts[:UNITS] >= _RARE)
+        trained = np.flatnonzero(counts[:UNITS] >= RARE)
         self._trained = torch.from_numpy(trained)
         # How often a context comes is added in training only, so that it is no part of the unit's cost.
         shares = counts[trained] / np.bincount(PARTS, counts[:UNITS])[PARTS[trained]]

@@ -79,24 +79,24 @@ class Phrases:
         kind = self._kinds[self._pick(self._kind_odds)]
         if kind == "digits":
             count = 1 if rng.random() < 0.4 else rng.integers(2, 7)
-            return [self._digit(alone=count == 1) for _ in range(count)]
+            return [self.digit(alone=count == 1) for _ in range(count)]
         clips = self._clips[kind]
         if kind == "arabic":
-            return [self._cut(clips[index], 0, 0, 4) for index in rng.integers(len(clips), size=rng.integers(1, 3))]
+            return [self.cut(clips[index], 0, 0, 4) for index in rng.integers(len(clips), size=rng.integers(1, 3))]
         clip = clips[self._pick(self._clip_odds[kind])]
         words = clip.words
         first = last = max(int(rng.integers(-1, len(words))), 0)
         while last + 1 < len(words) and words[last + 1][1] - words[first][0] < room - 10:
             last += 1
-        return [self._cut(clip, first, last, 20)]
+        return [self.cut(clip, first, last, 20)]
 
     def cropped(self) -> Piece:
         """One word as a silence trimmer leaves it, with its weak first and last sounds lost."""
         rng, others = self._rng, self._clips.get("commands")
         if others and rng.random() < 0.2:
-            piece = self._cut(others[rng.integers(len(others))], 0, 0, 0)
+            piece = self.cut(others[rng.integers(len(others))], 0, 0, 0)
         else:
-            piece = self._digit(alone=True)
+            piece = self.digit(alone=True)
         power = piece.samples.reshape(-1, TICK).var(axis=1)
         loud = np.flatnonzero(power >= power.max() * 10 ** (-rng.uniform(12, 35) / 10))
         start, end = (loud[0], loud[-1] + 1) if loud[-1] - loud[0] >= 14 else (0, len(power))
@@ -107,18 +107,18 @@ class Phrases:
     def _pick(self, cumulative_odds: np.ndarray) -> int:
         return int(cumulative_odds.searchsorted(self._rng.random() * cumulative_odds[-1]))
 
-    def _digit(self, alone: bool) -> Piece:
+    def digit(self, alone: bool) -> Piece:
         digit = self._rng.integers(len(DIGITS))
         clip, index = self._takes[digit][self._pick(self._take_odds[digit])]
-        return self._cut(clip, index, index, 20 if alone else 3)
+        return self.cut(clip, index, index, 20 if alone else 3)
 
-    def _cut(self, clip: Clip, first: int, last: int, margin: int) -> Piece:
+    def cut(self, clip: Clip, first: int, last: int, margin: int, shaved: bool = True) -> Piece:
         """Words `first` to `last`, with up to `margin` ticks of the pauses around them, or with their edges shaved."""
         rng, (recording, rows, units, words) = self._rng, clip
         start, end = words[first][0], words[last][1]
         earliest = words[first - 1][1] if first else 0
         latest = words[last + 1][0] if last + 1 < len(words) else len(rows)
-        shave = min(end - start, 60) // 8
+        shave = min(end - start, 60) // 8 * shaved
         before, after = (
             int(rng.integers(margin + 1) if rng.random() < 0.7 else -rng.integers(shave + 1)) for _ in "ab"
         )

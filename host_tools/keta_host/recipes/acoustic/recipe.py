@@ -1,7 +1,7 @@
 """From the corpora to trained transforms. Every stage is kept in the cache, so an interrupted run resumes."""
 
 import pickle
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 import torch
 
 from keta_host.cache import cached_folder
+from keta_host.errors import KetaError
 from keta_host.model.units import UNITS
 from keta_host.recipes.acoustic import corpus
 from keta_host.recipes.acoustic.align import Spoken
@@ -19,7 +20,7 @@ from keta_host.recipes.acoustic.fit import SIZES, Learner, fit
 from keta_host.recipes.acoustic.network import LOOK_AHEAD
 from keta_host.recipes.acoustic.realign import realign
 from keta_host.recipes.acoustic.scenes import Studio, Surroundings
-from keta_host.recipes.acoustic.targets import label
+from keta_host.recipes.acoustic.targets import DIGITS, label
 
 _REALIGNED = ("voices", "ocean", "librispeech")
 _WARM_UP = 100  # steps
@@ -30,8 +31,8 @@ class Plan(NamedTuple):
     """The steps of each stage."""
 
     seeding: int = 1500  # on the speech that PocketSphinx aligned
-    learning: int = 12000  # on all of it, at the full rate
-    settling: int = 30000  # aligned again, at a falling rate, and at the end in integers
+    learning: int = 9000  # on all of it, at the full rate
+    settling: int = 26000  # aligned again, at a falling rate, and at the end in integers
 
 
 def _falling(steps: int) -> list[float]:
@@ -41,11 +42,17 @@ def _falling(steps: int) -> list[float]:
 class Run:
     """One training of both sizes. `folder` holds its checkpoints and alignments."""
 
-    def __init__(self, data: Path, plan: Plan, seed: int) -> None:
+    def __init__(self, data: Path, plan: Plan, seed: int, leave_out: Collection[str] = ()) -> None:
         self._data, self._plan, self._seed = data, plan, seed
-        self.folder = cached_folder(f"training-{corpus.corpus_key(data)}-{seed}", lambda _: None)
+        self.folder = cached_folder(
+            "-".join(["training", corpus.corpus_key(data), str(seed), *sorted(leave_out)]), lambda _: None
+        )
         self._unaligned = cache(partial(corpus.load_unaligned, data))
-        self._first = corpus.load_seed(data)
+        seeds = corpus.load_seed(data)
+        arabic = {one.words[0].name for one in seeds if one.source == "arabic"}
+        if unknown := {word for word in leave_out if word.removeprefix("ar_") not in DIGITS} - arabic:
+            raise KetaError(f"cannot leave out {', '.join(sorted(unknown))}: arabic/train.tsv has no such word")
+        self._first = [one for one in seeds if one.source != "arabic" or one.words[0].name not in leave_out]
         self.recordings = self._first
         torch.set_num_threads(1)  # the layers are too small to share out, and one thread adds in one order
         torch.set_flush_denormal(True)
@@ -60,6 +67,10 @@ class Run:
         self._realign(learners[0], f"aligned-{name}")
         self._fit(learners, f"settling-{name}-{settling}", _falling(settling), -(-settling // 15))
         return dict(zip(SIZES, learners, strict=True))
+
+    def held_out(self) -> list[Recording]:
+        """The speakers whom the transform never heard, as last aligned."""
+        return [recording for recording in self.recordings if recording.held_out]
 
     def _learners(self, names: list[str]) -> list[Learner]:
         units = np.concatenate([clip.units for clip in label(self.recordings) if not clip.recording.held_out])
@@ -87,4 +98,4 @@ class Run:
         for source in _REALIGNED:
             pairs = zip(self._unaligned(source), found[source], strict=True)
             recordings += [recording._replace(words=words) for recording, words in pairs if words]
-        self.recordings = recordings
+        self.recordings, self.alignment = recordings, stage

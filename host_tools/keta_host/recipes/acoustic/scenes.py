@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from scipy import fft
 
@@ -13,13 +14,15 @@ from keta_host.recipes.acoustic.align import TICK
 from keta_host.recipes.acoustic.phrases import Phrases, Piece
 from keta_host.recipes.acoustic.sounds import log_uniform, wander
 from keta_host.recipes.acoustic.targets import EVENT, NONE, ROOM, UNSURE, Clip
-from keta_host.reference.spectrum import SIZE
+from keta_host.reference.loudness import loudness
+from keta_host.reference.spectrum import SIZE, SPAN
 
 FRAMES = 128
 _FLUSH = 24  # ticks of digital silence that follow a recording's end
 _CONVOLUTION = 9 << 13
 _PEAK_FALL = features.FRONT_END.decay * 6.02 / 256 * TICK / HOP  # dB a tick
 _LONGEST_HOP = (_CONVOLUTION - sounds.ECHO_SAMPLES) // (FRAMES + 1)
+LONGEST_TAKE = (_CONVOLUTION - sounds.ECHO_SAMPLES) // TICK
 _BINS = np.arange(features.BINS)
 _HERTZ = _BINS * SAMPLE_RATE / SIZE + 1
 _OCTAVES = np.log2(_HERTZ / 400 + 1)
@@ -94,6 +97,14 @@ class Studio:
         return Scene(
             self._hear(samples, ends, dull=cropped and rng.random() < 0.5), rows[centres], units[centres], digits
         )
+
+    def take(self, samples: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The levels and the loudness of each frame of this speech, which is at most LONGEST_TAKE ticks."""
+        rng = self._rng
+        samples = hardware.record(rng, self._surround(samples, rows), self._draw("hum", len(samples)))
+        ends = np.arange(HOP, len(samples), HOP * np.exp(rng.normal(0, 0.08))).astype(int)
+        spans = sliding_window_view(np.pad(samples, (SPAN, 0), "edge"), SPAN)[ends]
+        return self._hear(samples, ends, dull=False), loudness(spans)
 
     def _perform(
         self, ticks: int, usable: int, opening: Piece | None

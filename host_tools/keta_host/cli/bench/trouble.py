@@ -1,0 +1,22 @@
+"""`keta bench trouble`."""
+
+from pathlib import Path
+
+import click
+
+from keta_host.bench.trouble import tables
+from keta_host.cli import options
+from keta_host.engines import open_engine
+
+
+@click.command("trouble")
+@options.data
+@options.model
+@options.engine
+@options.strictness
+@options.peer
+def command(data: Path, model: Path | None, engine: str | None, strictness: int | None, peer: bool) -> None:
+    """How often a number is right, and how often wrong, in simulated rooms."""
+    with open_engine(model, engine=engine, strictness=strictness) as opened:
+        for text in tables(opened, data, peer):
+            click.echo(text + "\n")
