@@ -133,7 +133,7 @@ def test_the_command_warns_and_estimates_for_a_board(spec_of, caplog):
     spec = spec_of("public <s> = call (tim | kim);")
     pico, c3 = (json.loads(keta("grammar", spec, "--json", *board).stdout) for board in ([], ["--board", "esp32_c3"]))
     assert pico["alike"] == [["call kim", "call tim"]] and "'call kim' and 'call tim' sound too alike" in caplog.text
-    assert pico["share"] < 0.5 < c3["share"] and pico["heap"] == c3["heap"] < pico["spare_heap"]
+    assert 2 * pico["share"] < c3["share"] < 1 and pico["heap"] == c3["heap"] < pico["spare_heap"]
     large = json.loads(keta("grammar", spec, "--json", "--model", "large").stdout)
     assert large["cycles"] > pico["cycles"] and large["heap"] > pico["heap"]
     assert "too large for a Pico" in keta("grammar", "spoken:70").stderr

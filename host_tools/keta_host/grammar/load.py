@@ -14,27 +14,28 @@ class _Chip(NamedTuple):
     slowness: float  # its cycles for each of an RP2040's on the Thumb kernels
 
 
+# Other chips' heaps are reckoned, not measured.
 # Viper and ulab were timed on the emulated RP2040 only. A floating-point unit is taken to halve ulab's time.
-_VIPER, _ULAB = 5.2, 13.0
+_VIPER, _ULAB = 3.5, 13.0
 _RP2040, _RP2350 = _Chip(125, PICO_HEAP_BYTES, 1), _Chip(150, PICO_HEAP_BYTES + 250_000, 1)
 BOARDS = {
     **dict.fromkeys(("pico", "pico_i2s", "emulator", "nano_rp2040_analog"), _RP2040),
     **dict.fromkeys(("pico2", "rp2350b"), _RP2350),
-    "esp32": _Chip(240, 110_000, _VIPER),
-    "esp32_c3": _Chip(160, 120_000, _VIPER),
-    "esp32_s3": _Chip(240, 170_000, _VIPER),
-    "feather_sense": _Chip(64, 70_000, _ULAB),
-    "nano_rp2040_connect": _Chip(125, 90_000, 2 * _ULAB),
+    "esp32": _Chip(240, 70_000, _VIPER),
+    "esp32_c3": _Chip(160, 100_000, _VIPER),
+    "esp32_s3": _Chip(240, 150_000, _VIPER),
+    "feather_sense": _Chip(64, 60_000, _ULAB),
+    "nano_rp2040_connect": _Chip(125, 80_000, 2 * _ULAB),
     "xiao_esp32s3_sense": _Chip(240, 4_000_000, _ULAB),
 }
 
 # Cycles of the emulated RP2040 in a frame of speech.
-_FRAME = 165_000  # the front end, the controller and the calls
-_MULTIPLY_ADD = 6.1  # of the transform
-_ROW_VALUE = 14.2  # of a row that is always measured
-_OWN_ROW = 300  # its cells, in level 1 and the rival readings
+_FRAME = 190_000  # the front end, the controller and the calls
+_MULTIPLY_ADD = 4.6  # of the transform
+_ROW_VALUE = 10  # of a row that is always measured
+_OWN_ROW = 600  # its cells, in level 1 and the rival readings
 _TEMPLATE = 300
-_TYPED_ROW = 200  # of a typed word that a state predicts: only some are live
+_TYPED_ROW = 120  # of a typed word that a state predicts: only some are live
 
 
 class Load(NamedTuple):

@@ -8,7 +8,8 @@ from keta_host.grammar.optimize import is_deterministic
 from keta_host.model import Grammar, Model, encode_model
 from keta_host.model.memory import heap_bytes
 
-PICO_HEAP_BYTES = 190_000  # what MicroPython leaves once keta's code and a microphone's buffer are loaded
+# Of MicroPython's 235 kB, keta's code takes 53 and a microphone 20, and some of the rest is in pieces too small to use.
+PICO_HEAP_BYTES = 135_000
 
 
 class Size(NamedTuple):
