@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _CHUNK = 640  # samples in a line of a recording
 _MOST_CHUNKS = 250
-_RESERVE = 16000  # bytes, in one piece, that a recording leaves for printing
+_RESERVE = 16000  # bytes, in one piece, that a recording leaves for printing, and a model for ulab
 _NAP = 0.004  # seconds between looks at a microphone that had nothing
 _SILENCE_MS = 2000  # a microphone that gives no sample for this long never will
 
@@ -78,7 +78,7 @@ class Server:
             kernels.select(value["kernels"])
         self._request = value
         if value.get("load", True):
-            self._recognizer = self._load()
+            self._recognizer = self._load_to_fit()
         return {"kernels": kernels.backend, "keta": keta.__version__}
 
     def on_audio(self, value: list) -> dict:
@@ -88,7 +88,12 @@ class Server:
         return {"ms": ms_since(start)}
 
     def on_finish(self, _: None) -> None:
-        self._opened().finish()
+        recognizer, beat = self._opened(), ticks_ms()
+        for _ in getattr(recognizer, "decode", tuple)():  # an overlay's work, which is long
+            if ms_since(beat) >= 1000:
+                beat = ticks_ms()
+                send("alive", {"overruns": 0})
+        recognizer.finish()
         self._drop_results()
 
     def on_listen(self, _: None) -> None:
@@ -157,6 +162,13 @@ class Server:
         reporter = Reporter(self._request["model"], "features" in trace, "audio" in trace, "stages" in trace)
         reporter.prints_results = prints_results
         return reporter
+
+    def _load_to_fit(self) -> "Any":
+        if kernels.backend != "ulab" or "audio" in self._request["trace"]:
+            return self._load()
+        from keta.microphones.circuit.overlay import load_within
+
+        return load_within(self._load, _RESERVE)
 
     def _opened(self) -> Reporter:
         if self._recognizer is None:

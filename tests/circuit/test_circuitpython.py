@@ -1,9 +1,11 @@
 """Real CircuitPython 9 on the emulated RP2040. Its ulab is older than that in WebAssembly, and its floats shorter."""
 
+import numpy as np
 import pytest
 
-from keta_host.board.circuitpy_package import circuitpython_files
+from keta_host.board.circuitpy_package import SETTINGS, SETTINGS_PATH, circuitpython_files
 from keta_host.board.connect import open_repl, serve
+from keta_host.board.emulated import flashed
 from keta_host.board.flash import Order, flash
 from keta_host.emulator import Image, Pico
 from keta_host.inputs.manifest import read_manifest
@@ -12,6 +14,7 @@ from keta_host.model import encode_model, load_model, save_model
 from keta_host.training.recipe import Analysis, Recipe
 from keta_host.training.trainer import train_manifest
 from support.demo import DEMO_WAV, json_lines, keta
+from support.microphones import demo, lines_until, quiet
 from support.ulab_cases import assert_exact_after_features, extreme_case, random_case
 
 
@@ -63,6 +66,7 @@ def test_flash_makes_a_new_board_ready(uf2):
 
 def test_a_drive_that_boot_py_has_taken_is_written_through_the_console(uf2, monkeypatch):
     package = {"lib/keta/__init__.py": b"Recognizer = open"}
+    monkeypatch.setattr("keta_host.board.flash._try_model", lambda repl, path: repl.run(f"open({path!r})"))
     monkeypatch.setattr("keta_host.board.flash.circuitpython_files", lambda strip: package)
     with Pico(Image.load(uf2).with_files({"boot.py": b"import storage\nstorage.remount('/', False)"})) as pico:
         flash(repl := Repl(pico), Order(b"a model"))
@@ -71,10 +75,49 @@ def test_a_drive_that_boot_py_has_taken_is_written_through_the_console(uf2, monk
         assert pico.image().files().items() >= (package | {"digits.keta": b"a model"}).items()
 
 
-def test_what_monitor_saves_replays(uf2, tmp_path):
-    port, log = f"emulator:{uf2},play={DEMO_WAV}", tmp_path / "board.log"
+def held_to_120_kb(uf2):
+    """The Python stack, which is set aside before the heap, takes the rest."""
+    image = flashed(Image.load(uf2), load_model())
+    return image.with_files(image.files() | {SETTINGS_PATH: SETTINGS + b"CIRCUITPY_PYSTACK_SIZE = 48000\n"})
+
+
+def test_the_flashed_program_hears_one_number_after_another_in_120_kb(uf2):
+    with Pico(held_to_120_kb(uf2)) as pico:
+        with Repl(pico) as repl:
+            assert repl.evaluate("__import__('gc').mem_free()") < 121_000
+        lines_until(pico, "this board records", 20)
+        for number in "5550142", "836":
+            pico.play(np.append(quiet(0.5), demo(number)))
+            assert lines_until(pico, "", 60) == [number]
+            pico.run(4)  # the front end is loaded again
+
+
+def test_what_monitor_saves_in_120_kb_replays(uf2, tmp_path):
+    (tmp_path / "board.uf2").write_bytes(held_to_120_kb(uf2).to_uf2())
+    port, log = f"emulator:{tmp_path}/board.uf2,play={DEMO_WAV}", tmp_path / "board.log"
     watched = keta("monitor", "--port", port, "--features", "--log", log, "--json")
     assert [line["text"] for line in json_lines(watched.stdout)] == ["4027"], watched.stderr
     replayed = keta("replay", log)
     assert replayed.exit_code == 0, replayed.output
-    assert "4027" in replayed.stdout
+    assert "same       4027" in replayed.stdout
+
+
+def test_ejecting_the_drive_cannot_restart_the_program_before_the_words_are_saved(uf2):
+    """The drive is read-only to the program, so saving asks for it to be ejected."""
+    code = """
+import supervisor
+from keta.enroll import Enroller, Take, saving
+def prompt(text):
+    print("eject" in text, supervisor.runtime.autoreload)
+    saving._write = lambda *_: None
+saving.SECONDS_TO_EJECT, saving._hand_over = 1, len
+enroller = Enroller("words.keta", prompt=prompt)
+enroller.add("on", [Take(bytearray(i % 100 for i in range(2000)), 20)])
+try:
+    enroller.save()
+except Exception:
+    print(supervisor.runtime.autoreload)
+enroller.save()
+print(supervisor.runtime.autoreload)"""
+    with open_repl(f"emulator:{uf2}") as repl:
+        assert repl.run(code, 60).split() == ["True", "False", "False", "True"]

@@ -1,9 +1,22 @@
-"""Measures what the microphones cost. From the folder tests: python -m microphones.measure MICROPYTHON.uf2"""
+"""Measures the microphones. From the folder tests:
+
+python -m microphones.measure MICROPYTHON.uf2     what each driver costs
+python -m microphones.measure DIGITS.tsv          word error through a model of the ADC, with the filter and without
+"""
 
 import sys
 
+import numpy as np
+import soxr
+
+from keta_host.board.capture import decimated
+from keta_host.inputs.audio import read_audio
+from keta_host.inputs.manifest import read_manifest
 from keta_host.link.repl import Repl
-from support.microphones import emulated
+from keta_host.model import load_model
+from keta_host.reference import recognize
+from keta_host.scoring import align
+from support.microphones import emulated, readings
 
 COST = """
 import gc, keta, time
@@ -47,5 +60,42 @@ def cost(image):
             repl.reset()
 
 
+# The speech's peak in steps of the ADC, and the level of a noise from 9 to 16 kHz against the speech's own.
+SCENES = {"loud": (800, 0), "quiet": (50, 0), "loud, with a hiss above 9 kHz": (800, 1)}
+CAPTURES = {
+    "perfect": lambda sound: soxr.resample(sound, 48000, 16000),
+    "16 kHz": lambda sound: 16 * readings(sound[::3]) - 32768,
+    "24 kHz, corrected and filtered": lambda sound: decimated(readings(sound[::2]))[16:],
+}
+
+
+def band(sound, low, high):
+    hertz = np.fft.rfftfreq(len(sound), 1 / 48000)
+    return np.fft.irfft(np.fft.rfft(sound) * ((low <= hertz) & (hertz < high)), len(sound))
+
+
+def scene(speech, peak, hiss, rng):
+    """The corpora stop at 8 kHz, so the next octave is synthetic: the one below, moved up and 6 dB weaker."""
+    sound = soxr.resample(speech - speech.mean(), 16000, 48000)
+    sound *= 16 * peak / abs(sound).max()
+    sound += band(band(sound, 4000, 8000) * np.cos(2 * np.pi * np.arange(len(sound)) / 8), 8000, 16000)
+    noise = band(rng.normal(size=len(sound)), 9000, 16000)
+    return sound + hiss * sound.std() / noise.std() * noise + rng.normal(0, 8, len(sound))  # the ADC's half a step
+
+
+def word_error(manifest):
+    model, entries = load_model(), read_manifest(manifest)
+    words = sum(len(entry.words) for entry in entries)
+    for name, levels in SCENES.items():
+        rng, errors = np.random.default_rng(0), dict.fromkeys(CAPTURES, 0)
+        for entry in entries:
+            sound = scene(read_audio(entry.path), *levels, rng)
+            for way, capture in CAPTURES.items():
+                results = recognize(model, np.rint(capture(sound)).clip(-32768, 32767).astype(np.int16))
+                heard = [word for result in results for word in result.words]
+                errors[way] += sum(said != got for said, got in align(entry.words, heard))
+        print(f"{name}, {words} words:", "; ".join(f"{way} {count / words:.1%}" for way, count in errors.items()))
+
+
 if __name__ == "__main__":
-    cost(sys.argv[1])
+    (cost if sys.argv[1].endswith(".uf2") else word_error)(sys.argv[1])

@@ -64,19 +64,40 @@ def test_each_recording_gives_a_result(run):
     assert texts(lines) == ["4027 True", "0915 True"] and len(lines) == 3
 
 
-def test_eighteen_digits_fit_in_little_more_than_the_recognisers_buffers(run):
+def test_eighteen_digits_fit_in_45_kb(run):
     sounds = [piece for name in ("5550142", "0915", "5550142") for piece in (trimmed(demo(name)), quiet(0.85))]
     assert sum(map(len, sounds)) > 8 * 16000
-    assert texts(run("Heap.free = 12_000 + 5_000\nlisten(microphone())", *sounds)) == ["555014209155550142 True"]
+    assert texts(run("Heap.free = 12_000 + 45_000\nlisten(microphone())", *sounds)) == ["555014209155550142 True"]
 
 
 def test_an_overlay_changes_no_result(run):
     sounds = demo("4027"), quiet(1.2), demo("0915")
     plain = run("listen(microphone())", *sounds)[1:]
-    overlaid = run("Heap.free = 60_000\nlisten(m := microphone())\nassert m.lent", *sounds)[1:]
-    assert texts(overlaid) == texts(plain) == ["4027 True", "0915 True"]
-    for line, other in zip(overlaid, plain, strict=True):  # only the frames past the end differ
-        assert int(line.split()[-1]) == pytest.approx(int(other.split()[-1]), rel=0.01)
+    overlaid = run("Heap.free = 60_000\nlisten(m := microphone())\nassert m.emptied is not None", *sounds)[1:]
+    assert overlaid == plain and texts(plain) == ["4027 True", "0915 True"]
+
+
+def test_a_plain_recogniser_works_after_an_overlay_has_dropped_its_code(run):
+    code = (
+        "Heap.free = 60_000\nlisten(microphone())\nprint(next(keta.listen('/digits.keta', open('/sound', 'rb'))).text)"
+    )
+    assert run(code, demo("836"))[-1] == "836"
+
+
+def test_a_recording_that_is_flushed_half_played_leaves_nothing_behind(run):
+    code = """
+from keta.stream import Pump
+Heap.free, m = 60_000, microphone()
+pump = Pump("/digits.keta", m)
+while m.state != "decoding":
+    pump.step()
+for _ in range(60):
+    pump.step()
+m.flush()
+while pump.step() is not None:
+    if result := pump.result(True):
+        print(result.text)"""
+    assert run(code, demo("4027"), quiet(1.2), demo("0915"))[1:] == ["0915"]
 
 
 def test_the_reference_hears_the_words_in_what_is_played_back(run):
@@ -108,6 +129,32 @@ for result in keta.listen(load, microphone()):
     assert "is dropped" in warning and heard == "0915"
 
 
+I2S = """
+import sys
+class I2SIn:
+    '''No image with audioi2sin is at hand. This takes its arguments, and has the sound on the right, over an offset.'''
+    def __init__(self, bit_clock, word_select, data, *, sample_rate, bit_depth, mono, left_justified):
+        assert (sample_rate, bit_depth, mono) == (16000, 32, False)
+        self.sound = iter(array("h", open("/sound", "rb").read()))
+    def record(self, words, count):
+        for at in range(0, count, 2):
+            words[at], words[at + 1] = 0, (next(self.sound) << 14) - (1 << 26)
+        return count
+sys.modules["audioi2sin"] = I2SIn.I2SIn = I2SIn
+from keta.microphones.circuit.i2s import I2sMicrophone
+m, block, peaks = I2sMicrophone(0.0, 1.0, 2.0, "right"), array("h", range(320)), []
+for _ in range(90):
+    m.readinto(block)
+    peaks.append(max(map(abs, block)))
+print(peaks)
+"""
+
+
+def test_i2s_words_lose_their_offset_and_are_amplified_without_clipping(run):
+    peaks = json.loads(run(I2S, tone(0.3, 1000, 100), tone(0.3, 1000, 30000), tone(0.3, 1000, 100))[0])
+    assert max(peaks[:25]) < 30 and [peaks[at] for at in (38, 53, 68)] == pytest.approx([200, 30000, 100], rel=0.15)
+
+
 def test_too_little_memory_is_named(run):
     code = "Heap.free = 15_000\ntry: recordings(microphone())\nexcept keta.KetaError as error: print(error)"
     assert "too little memory to record" in run(code)[0]
@@ -131,7 +178,7 @@ print(*states, m.overruns)""",
 def test_the_tape_gives_up_the_least_worthy_high_layers_first(run):
     [kept] = run("""
 Heap.free = tape.SLOT_BYTES * 112
-reel = tape.Tape(200, 0, [])
+reel = tape.Tape(200, 0)
 for block in range(80):
     reel.append(bytes([block]) * 82, bytes([block + 100]) * 82, 1 + block % 3)
 reel.remove(5)

@@ -82,11 +82,19 @@ def modulo(a0, a1):
 """
 
 
+def _is_leaf(node):
+    called = {ast.unparse(call.func).lstrip("_") for call in ast.walk(node) if isinstance(call, ast.Call)}
+    decorators = " ".join(map(ast.unparse, node.decorator_list))
+    return "asm_rv32" in decorators or (
+        "viper" in decorators and called <= {"ptr8", "ptr16", "ptr32", "uint", "int", "range"}
+    )
+
+
 def compiled(source):
-    """The machine code of each decorated function, by its name."""
+    """The machine code of each function that calls no other, by its name. The others are left to CPython."""
     defined = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
     codes = functions(compile_module("module", source.encode(), "rv32imc"))
-    return {node.name: code for node, code in zip(defined, codes, strict=True) if node.decorator_list}
+    return {node.name: code for node, code in zip(defined, codes, strict=True) if _is_leaf(node)}
 
 
 def executable(codes):

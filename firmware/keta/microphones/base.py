@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 RATE = 16000
 PER_MS = RATE // 1000
+HOP = 20 * PER_MS  # a frame's samples, without importing the stages for it
 
 
 def kernel(name: str) -> "Any":

@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from keta.microphones.base import Microphone
 
 _RP2 = sys.platform.lower().startswith("rp2")
+_CHIP = getattr(sys.implementation, "_machine", "").split(" ")[-1].replace("-", "").upper()
 _PINS = {"analog": ("pin",), "i2s": ("sck", "ws", "sd"), "pdm": ("clock", "data")}
 _OPTIONS = {"analog": (), "i2s": ("channel", "gain", "sph0645", "bus"), "pdm": ()}
+_NO_ROOM = "too little memory for the microphone: open it before the model, or give a smaller buffer_ms"
 _RECORDING = ("live", "button", "led", "seconds", "pause", "spare")  # MicroPython ignores these
 _RUN_ONCE = ["keta_board", "keta.wiring", "keta.kernels.thumb.microphone"] + [
     "keta.microphones." + name for name in ("choice", "analog", "dma", "i2s_pio", "i2s_program")
@@ -42,8 +44,10 @@ def _open(kind: "str | None", options: "dict[str, Any]") -> "Microphone":
     try:
         return _circuitpython(kind, settings, recording) if CIRCUITPYTHON else _micropython(kind, settings)
     except MemoryError:
-        raise KetaError("too little memory for the microphone: open it before the model, or give a smaller buffer_ms")
+        raise KetaError(_NO_ROOM)
     except (ImportError, NotImplementedError, OSError, RuntimeError, TypeError, ValueError) as error:
+        if "NO_MEM" in repr(error):  # an ESP32's I2S driver allocates outside the heap
+            raise KetaError(_NO_ROOM)
         raise KetaError("cannot open the %s microphone %r: %r" % (kind, settings, error))
 
 
@@ -92,15 +96,21 @@ def _micropython(kind: str, settings: "dict[str, Any]") -> "Microphone":
 def _circuitpython(kind: str, settings: "dict[str, Any]", recording: "dict[str, Any]") -> "Microphone":
     capture: Microphone
     if kind == "i2s":
-        raise KetaError("keta reads I2S microphones only on MicroPython: use a PDM or an analogue one")
-    if kind == "pdm":
+        from keta.microphones.circuit.i2s import I2sMicrophone
+
+        capture = I2sMicrophone(**settings)
+    elif kind == "pdm":
         from keta.microphones.circuit.blocking import PdmMicrophone
 
         capture = PdmMicrophone(**settings)
     elif _RP2:
+        if sys.implementation.version < (9, 2):
+            raise KetaError("the analogue microphone needs CircuitPython 9.2 or later")
         from keta.microphones.circuit.looping import LoopingMicrophone
 
         capture = LoopingMicrophone(**settings)
+    elif any(chip in _CHIP for chip in ("ESP32C6", "ESP32P4")):
+        raise KetaError("CircuitPython's analogbufio reads a constant on this chip: use an I2S or a PDM microphone")
     else:
         from keta.microphones.circuit.blocking import AnalogMicrophone
 

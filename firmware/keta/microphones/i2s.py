@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _GAINS = (16, 8, 4, 2, 1)
 _UNITY = 6  # the shift that leaves a word's top 16 bits
-_START_UP = RATE * 3 // 10  # an INMP441 is mute for 2^18 clocks, or 0.26 s, and an SPH0645's offset must be learned
+START_UP = RATE * 3 // 10  # an INMP441 is mute for 2^18 clocks, or 0.26 s, and an SPH0645's offset must be learned
 _RECOVERY = 5 * RATE
 # Indices into the kernel's control array.
 _BLOCK_SIZE = const(1)
@@ -27,6 +27,12 @@ def slot(channel: str) -> int:
     return int(channel == "right")
 
 
+def check_gain(gain: int) -> int:
+    if gain not in _GAINS:
+        raise KetaError("the gain is 1, 2, 4, 8 or 16, not %r" % (gain,))
+    return gain
+
+
 def describe(sck: "Any", ws: "Any", sd: "Any", channel: str) -> str:
     return "the I2S microphone on SCK %s, WS %s and SD %s, %s channel" % (sck, ws, sd, channel)
 
@@ -38,12 +44,10 @@ class Narrower:
     """
 
     def __init__(self, gain: int, stride: int) -> None:
-        if gain not in _GAINS:
-            raise KetaError("the gain is 1, 2, 4, 8 or 16, not %r" % (gain,))
-        self._least_shift = _UNITY + 1 - len(_GAINS) + _GAINS.index(gain)
+        self._least_shift = _UNITY + 1 - len(_GAINS) + _GAINS.index(check_gain(gain))
         self.control = array("i", (0, 0, stride, self._least_shift, 0))
         self._kernel = kernel("narrow_words")
-        self._starting = _START_UP
+        self._starting = START_UP
         self._roomy = 0  # samples in a row under a quarter of the range
 
     def convert(self, samples: "Any", words: "Any", control: "array[int]") -> int:

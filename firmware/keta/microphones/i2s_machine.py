@@ -5,9 +5,8 @@ import sys
 
 from machine import I2S, mem32
 
-from keta.analyzer import HOP
 from keta.compat import const
-from keta.microphones.base import PER_MS, RATE
+from keta.microphones.base import HOP, PER_MS, RATE
 from keta.microphones.clocked import ClockedMicrophone
 from keta.microphones.i2s import Narrower, describe, slot
 from keta.wiring import find_pin

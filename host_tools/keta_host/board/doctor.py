@@ -156,6 +156,8 @@ def _letters(text: str) -> str:
 
 def known_phrase(model: Model) -> str:
     """A number if the model hears any digits, and otherwise something that it can hear."""
+    if model.settings.wake_word:
+        return model.words[model.settings.wake_word - 1].name
     if model.grammar:
         numbers = min(islice(sample_sentences(model.grammar), 8), key=lambda sentence: abs(len(sentence[0]) - 3))[0]
         return " ".join(model.words[number].name for number in numbers)

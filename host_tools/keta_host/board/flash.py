@@ -215,7 +215,10 @@ def _clear_shadow(disk: Disk, order: Order, recorded: set[str]) -> None:
 
 def _try_model(repl: Repl, path: str) -> None:
     try:
-        repl.run(f"import keta\nketa.Recognizer({path!r})", LOADING_SECONDS)
+        load = f"keta.Recognizer({path!r})"
+        if Runtime.of(repl).is_circuitpython:
+            load = f"from keta.microphones.circuit.overlay import load_within\nload_within(lambda: {load}, 0)"
+        repl.run(f"import keta\n{load}", LOADING_SECONDS)
     except BoardCodeError as error:
         reason = error.last_line.removeprefix("KetaError: ").replace(path, "the model")
         raise KetaError(f"the board cannot load the model, so any that it had was kept: {reason}") from error

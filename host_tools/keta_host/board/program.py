@@ -32,21 +32,25 @@ _NAMED = {  # by how the board's name begins: on CircuitPython, and on MicroPyth
     "Seeed Xiao ESP32-S3 Sense": ("xiao_esp32s3_sense", None),
 }
 
+_SHOW = """\
+    if result.accepted:
+        print("(awake)" if result.wake else result.text)
+    else:
+        print("(refused: %s)" % result.reason)
+"""
 _MAIN = f"""\
 # Once you change this file, keta flash leaves it alone.
 import keta
 
-for result in keta.listen("{MODEL_PATH}", keta.microphone()):
-    print(result.text)
-"""
+for result in keta.listen("{MODEL_PATH}", keta.microphone(), refused=True):
+{_SHOW}"""
 _REPORTING_MAIN = f"""\
 # Once you change this file, keta flash leaves it alone.
 import keta
 from keta.report import Reporter
 
-for result in keta.listen(lambda: Reporter("{MODEL_PATH}", features=True), keta.microphone()):
-    print(result.text)
-"""
+for result in keta.listen(lambda: Reporter("{MODEL_PATH}", features=True), keta.microphone(), refused=True):
+{_SHOW}"""
 
 
 def main_program(reporting: bool = False) -> bytes:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from keta_host import reference
 from keta_host.board.case import Case
 from keta_host.board.connect import serve
 from keta_host.board.doctor import Checkup, examine, hearing_fault, known_phrase
@@ -29,7 +28,7 @@ def visit(repl: Repl, case: Case, seconds: float, said: str | None, prompt: Call
             session.on_line = case.lines.append
             prompt(f"Say {asked} now; the board listens for {seconds:g} s.")
             checkup = examine(session, seconds, live=not runtime.is_circuitpython)
-        _record(checkup, runtime, case)
+        _record(checkup, case)
         if case.model and not case.faults and (fault := hearing_fault(checkup, asked)):
             if said or not any(result.accepted for result in checkup.heard):
                 case.faults.append(fault)
@@ -65,20 +64,15 @@ def _prepare(repl: Repl, runtime: Runtime, case: Case) -> bool:
     return True
 
 
-def _record(checkup: Checkup, runtime: Runtime, case: Case) -> None:
-    findings, recording, where = case.findings, checkup.recording, ""
+def _record(checkup: Checkup, case: Case) -> None:
+    findings, recording = case.findings, checkup.recording
     case.samples, findings["microphone"] = recording.samples, recording.source
-    for fault in checkup.faults:
-        if fault.name == _NO_MODEL and case.model and runtime.is_circuitpython and "memory" in fault.advice.lower():
-            # A small heap runs the model only in turns with its front end, which the server cannot.
-            checkup.heard, where = list(reference.recognize(case.model, recording.samples)), " (worked out on the PC)"
-        elif fault.name not in dict(case.faults):
-            case.faults.append(fault)
+    case.faults += [fault for fault in checkup.faults if fault.name not in dict(case.faults)]
     if checkup.levels:
         findings["samples"] = f"{checkup.rate:.0f} a second, {recording.overruns} overruns"
         findings["levels"] = f"speech {checkup.levels.speech:.0f} dBFS, noise {checkup.levels.noise:.0f} dBFS"
         findings["clipping"] = f"{checkup.clipped:.1%} of the samples" if checkup.clipped else "none"
         findings["hum"] = f"{checkup.hum.level:.0f} dBFS at {checkup.hum.hertz} Hz" if checkup.hum else "none"
-        findings["heard"] = ("; ".join(map(describe, checkup.heard)) or "no word") + where
+        findings["heard"] = "; ".join(map(describe, checkup.heard)) or "no word"
     if checkup.load is not None:
         findings["load"] = f"{checkup.load:.0%} of real time"

@@ -19,6 +19,9 @@ from keta_host.printing import print_line
 @click.option("--drive", type=options.PATH, metavar="DIR", help="A CIRCUITPY drive.  [default: the one that is found]")
 @options.model
 @options.grammar
+@options.wake
+@options.pause
+@options.dictionary
 @options.language_weight
 @options.strictness
 @click.option("--board", "-b", metavar="B", help="A name from boards/, or your own .py file.  [default: by the chip]")
@@ -30,6 +33,9 @@ def command(
     drive: Path | None,
     model: Path | None,
     grammar: str | None,
+    wake: str | None,
+    pause: float | None,
+    dictionary: str | None,
     language_weight: float | None,
     strictness: int | None,
     board: str | None,
@@ -47,8 +53,9 @@ def command(
         question = f"{path} on the board is your own. Replace it?"
         return path in overwrite or (sys.stdin.isatty() and click.confirm(question, err=True))
 
-    data = encode_model(prepare_model(model, grammar, strictness, language_weight))
-    chosen = any(option is not None for option in (model, grammar, strictness))
+    prepared = prepare_model(model, grammar, strictness, language_weight, wake=wake, pause=pause, dictionary=dictionary)
+    data = encode_model(prepared)
+    chosen = any(option is not None for option in (model, grammar, strictness, wake, pause))
     if board is not None:
         board_file(board)  # a mistake in it is named before the board is disturbed
     name, done = flash_target(port, drive, Order(data, board, chosen, report, not source, may_overwrite))

@@ -1,5 +1,6 @@
 """keta monitor"""
 
+from functools import partial
 from pathlib import Path
 
 import click
@@ -18,6 +19,9 @@ from keta_host.result import Result
 @options.port
 @click.option("--model", "-m", type=options.PATH, metavar="FILE", help="A model to try.  [default: the board's own]")
 @options.grammar
+@options.wake
+@options.pause
+@options.dictionary
 @click.option("--log", "-o", type=options.PATH, metavar="FILE", help="Add all that the board prints to this file.")
 @click.option("--features", is_flag=True, help="Log every frame, for keta replay.")
 @click.option("--audio", is_flag=True, help="Log the samples too. This needs a board with native USB.")
@@ -28,6 +32,9 @@ def command(
     port: str | None,
     model: Path | None,
     grammar: str | None,
+    wake: str | None,
+    pause: float | None,
+    dictionary: str | None,
     log: Path | None,
     features: bool,
     audio: bool,
@@ -43,11 +50,13 @@ def command(
         else:
             print_line(printable(shown), error=True)
 
-    if passive and (model or grammar or features or audio):
+    changed = grammar or wake or pause
+    if passive and (model or changed or features or audio):
         raise click.UsageError("with --attach the board's program chooses the model and what is printed")
     if (features or audio) and log is None:
         raise click.UsageError("--features and --audio go into a log: add --log FILE")
-    chosen = prepare_model(model, grammar) if model else None
+    prepare = partial(prepare_model, grammar=grammar, wake=wake, pause=pause, dictionary=dictionary)
+    chosen = prepare(model) if model else None
     with open_log(log) as save:
         watch = Watch(show, save, seconds)
         if passive:
@@ -55,8 +64,8 @@ def command(
                 attach(console, watch)
             return
         with open_repl(port, chosen) as repl:
-            if grammar and not chosen:
-                chosen = prepare_model(read_model(repl), grammar)
+            if changed and not chosen:
+                chosen = prepare(read_model(repl))
             if not audio and Runtime.of(repl).is_circuitpython:
                 monitor_lightly(repl, chosen, features, watch)
                 return

@@ -2,18 +2,22 @@
 
 import json
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
 from keta_host.board.case import open_case
-from keta_host.board.replay import Outcome, Pair, Replay, replay
+from keta_host.board.replay import Outcome, Pair, Replay, is_of_first_release, replay
 from keta_host.cli import options
 from keta_host.engines import prepare_model
 from keta_host.errors import KetaError
+from keta_host.files import bundled
 from keta_host.model import FRAMES_PER_SECOND
 from keta_host.printing import describe, print_line, printable
 from keta_host.result import Result
+
+FIRST_DIGITS = "templates/digits-1.keta"
 
 
 def _in_detail(result: Result) -> str:
@@ -49,6 +53,9 @@ def _report(log: Path, done: Replay, as_json: bool) -> None:
 @click.argument("logs", metavar="LOG...", nargs=-1, required=True, type=options.PATH)
 @options.model
 @options.grammar
+@options.wake
+@options.pause
+@options.dictionary
 @options.language_weight
 @options.strictness
 @options.as_json
@@ -56,6 +63,9 @@ def command(
     logs: tuple[Path, ...],
     model: Path | None,
     grammar: str | None,
+    wake: str | None,
+    pause: float | None,
+    dictionary: str | None,
     language_weight: float | None,
     strictness: int | None,
     as_json: bool,
@@ -66,12 +76,22 @@ def command(
 
     The exit status is 1 if an utterance changed, or if a log could not be checked at all.
     """
-    prepared, failed = prepare_model(model, grammar, strictness, language_weight), False
+    prepare = partial(
+        prepare_model,
+        grammar=grammar,
+        strictness=strictness,
+        language_weight=language_weight,
+        wake=wake,
+        pause=pause,
+        dictionary=dictionary,
+    )
+    prepared, failed = prepare(model), False
     for log in logs:
         try:
             with open_case(log) as (lines, own):
-                tried = prepare_model(own, grammar, strictness, language_weight) if own and not model else prepared
-                done = replay(lines, tried)
+                if not (own or model) and is_of_first_release(lines):
+                    own = bundled(FIRST_DIGITS)
+                done = replay(lines, prepare(own) if own and not model else prepared)
         except KetaError as error:
             print_line(printable(f"Error: {error}"), error=True)
             failed = True

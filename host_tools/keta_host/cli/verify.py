@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import click
@@ -30,6 +31,9 @@ def _summary(verdict: Verdict) -> str:
 @options.port
 @click.option("--model", "-m", type=options.PATH, metavar="FILE", help="A model.  [default: the board's own]")
 @options.grammar
+@options.wake
+@options.pause
+@options.dictionary
 @click.option("--engine", type=click.Choice(["micropython"]), help="Check the firmware on this PC, with no board.")
 @click.option("--kernels", type=click.Choice(["thumb", "viper"]), help="A back end.  [default: the board's best]")
 @click.option(
@@ -43,6 +47,9 @@ def command(
     port: str | None,
     model: Path | None,
     grammar: str | None,
+    wake: str | None,
+    pause: float | None,
+    dictionary: str | None,
     engine: str | None,
     kernels: str | None,
     tolerance: int | None,
@@ -58,13 +65,14 @@ def command(
     files = {str(path): path for path in audio}
     files = files or {f"demo {e.path.name}": e.path for e in read_manifest(bundled("templates/demo/manifest.tsv"))}
     failed = False
+    prepare = partial(prepare_model, grammar=grammar, wake=wake, pause=pause, dictionary=dictionary)
     with ExitStack() as stack:
-        chosen = prepare_model(model, grammar) if model or engine else None
+        chosen = prepare(model) if model or engine else None
         if chosen and engine:
             session = stack.enter_context(open_micropython(chosen))
         else:
             repl = stack.enter_context(open_repl(port, chosen))
-            chosen = chosen or prepare_model(read_model(repl), grammar)
+            chosen = chosen or prepare(read_model(repl))
             session = stack.enter_context(serve(repl, chosen))
         session.open("stages", kernels=kernels)
         print_line(f"{session.console.name}, with the {session.kernels} kernels", error=True)

@@ -4,10 +4,9 @@ import sys
 
 from ulab import numpy as np
 
-from keta.analyzer import HOP
 from keta.clock import ms_since
 from keta.errors import KetaError
-from keta.microphones.base import PER_MS, RATE
+from keta.microphones.base import HOP, PER_MS, RATE
 from keta.microphones.clocked import ClockedMicrophone
 from keta.wiring import find_pin
 
@@ -25,7 +24,7 @@ _TRIES = 20
 _SIGN = np.array([0x8000], dtype=np.uint16)  # as a plain number, ulab would take it for a float
 
 
-class _BlockingMicrophone(ClockedMicrophone):
+class BlockingMicrophone(ClockedMicrophone):
     """`spliced` says that there was a gap before the samples that were read last."""
 
     def __init__(self, name: str, depth: int, size: int) -> None:
@@ -78,7 +77,7 @@ class _BlockingMicrophone(ClockedMicrophone):
         self._driver.deinit()
 
 
-class PdmMicrophone(_BlockingMicrophone):
+class PdmMicrophone(BlockingMicrophone):
     kind = "pdm"
 
     def __init__(self, clock: "Any", data: "Any", **_: "Any") -> None:
@@ -96,7 +95,7 @@ class PdmMicrophone(_BlockingMicrophone):
         return count
 
 
-class AnalogMicrophone(_BlockingMicrophone):
+class AnalogMicrophone(BlockingMicrophone):
     """The first ESP32 cannot sample under 20 kHz, so this takes twice the rate and averages pairs."""
 
     kind = "analog"

@@ -11,7 +11,8 @@ the rest and make no garbage. They have no shift, so it multiplies and then take
 from ulab import numpy as np
 from ulab.scipy.signal import sosfilt
 
-from keta.analyzer import HOP
+from keta.kernels.ulab import scratch
+from keta.microphones.base import HOP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,14 +90,18 @@ class Codec:
         return self.low.pack(), self.high.pack()
 
     def unpack(self, low: "Any", high: "Any") -> None:
-        sums = self.low.unpack(low)
+        """The heap is at its fullest now, so the work is in the kernels' scratch, and each array is soon let go."""
+        steps = scratch(np.float, HOP)
+        sums, differences = steps[::2], steps[1::2]
+        sums[:] = self.low.unpack(low)
         if high is None:  # what a smooth sound would have there
-            differences = np.zeros(_HALF)
+            differences[:] = 0
             differences[1:-1] = (sums[:-2] - sums[2:]) * 0.125
         else:
-            differences = self.high.unpack(high)
-        steps = np.zeros(HOP)
-        steps[::2] = sums + differences
-        steps[1::2] = sums - differences
-        sound, self._state = sosfilt(_INTEGRATOR, steps, zi=self._state)
-        self.block[:] = memoryview(np.array(np.clip(sound, -32767.0, 32767.0), dtype=np.int16))
+            differences[:] = self.high.unpack(high)
+        sums += differences
+        differences *= -2
+        differences += sums
+        steps[:], self._state = sosfilt(_INTEGRATOR, steps, zi=self._state)
+        steps[:] = np.clip(steps, -32767.0, 32767.0)
+        self.block[:] = memoryview(np.array(steps, dtype=np.int16))

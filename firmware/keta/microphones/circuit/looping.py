@@ -5,8 +5,7 @@ import gc
 from analogbufio import BufferedIn
 from ulab import numpy as np
 
-from keta.analyzer import HOP
-from keta.microphones.base import PER_MS, RATE
+from keta.microphones.base import HOP, PER_MS, RATE
 from keta.microphones.clocked import ClockedMicrophone
 from keta.wiring import find_pin
 
@@ -27,6 +26,7 @@ class LoopingMicrophone(ClockedMicrophone):
         buffer_ms = buffer_ms or (1000 if gc.mem_free() > 250_000 else 140)  # type: ignore[attr-defined]
         self._size = -(-PER_MS * int(buffer_ms) // HOP) * HOP
         super().__init__("the analogue microphone on pin %s" % pin, self._size - 2 * HOP)
+        self.resting_bytes = 2 * self._size  # that `rest` gives back, in time for decoding
         self._ring: Any = None
         self._view: Any = None
         self._adc = BufferedIn(find_pin(pin), sample_rate=RATE)

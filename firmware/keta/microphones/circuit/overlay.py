@@ -1,160 +1,264 @@
-"""Lets a recording and a recogniser take turns in a heap that cannot hold both.
+"""Recognises in stages, each of which has the heap to itself for its code and its buffers.
 
-While the microphone records, only the model's front end is in memory. That turns the recording into features, which
-are a third of its size at most. The recording is then gone, and the recogniser is loaded and given the features.
-The recogniser's large buffers might never find holes again, so they stay, and are lent to the recording.
+The front end turns the audio into features. The transform turns those into vectors. Then the program's own recogniser
+is loaded, and given the vectors. The results are the same as if all three had run together.
 """
 
 import gc
-import sys
 
-from ulab import numpy as np
-
-from keta import analyzer, container
-from keta.analyzer import HOP, Analyzer
+from keta import kernels
 from keta.errors import KetaError
-from keta.microphones import circuit
+from keta.microphones.base import HOP
+from keta.microphones.circuit import unloading
+from keta.microphones.circuit.pages import Pages
+from keta.recognizer import Recognizer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from typing import Any
 
     from keta.microphones.circuit.recorder import Recorder
-    from keta.recognizer import Recognizer
     from keta.result import Result
 
-_ROOMY = 64_000  # bytes of recording that make a long number safe
-_LARGE = 1000  # bytes
-_PAGE_BYTES = 328  # as the recording's, which are reused: new ones would break up the spare memory
+# In bytes.
+_ROOMY = 64_000  # of recording, which make a long number safe
+_LEAST_WHOLE = 60_000  # that any recogniser takes beyond what `import keta` did
+_LARGE = 2000  # a buffer that might find no hole once the code is loaded
+_TOO_LONG = "it is too long for the memory"
+_SHAPE = (
+    "path",
+    "radius",
+    "look_ahead",
+    "transform_size",
+    "edges",
+    "channels",
+    "logarithmic",
+    "pre_emphasis",
+    "depth",
+    "decay",
+)
 
 
-def _load_into(load: "Callable[[], Recognizer]", recorder: "Recorder") -> "Recognizer":
-    """Takes back what the recorder was lent, for the recogniser to be built in."""
-    recorder.flush()
-    for buffer in recorder.lent:
-        np.frombuffer(buffer, dtype=np.uint8)[:] = 0
-        container.recycled[len(buffer)] = buffer
-    try:
-        recognizer = load()
-    finally:
-        container.recycled.clear()
-    recorder.lent = []
-    return recognizer
+def load_within(load: "Callable[[], Recognizer]", spare: int) -> "Any":
+    """A plain recogniser if that leaves this many bytes free, and otherwise an overlay."""
+    wanted = unloading.present()
+    gc.collect()
+    if gc.mem_free() >= spare + _LEAST_WHOLE:  # type: ignore[attr-defined]
+        try:
+            recognizer: Any = load()
+            gc.collect()
+            if gc.mem_free() >= spare:  # type: ignore[attr-defined]
+                return recognizer
+        except (KetaError, MemoryError):
+            pass  # any other fault than memory comes again
+        recognizer = None
+    return Overlay(load, wanted)
 
 
 def load_beside(load: "Callable[[], Recognizer]", recorder: "Recorder") -> "tuple[Any, Any]":
-    """A recogniser and its source: a plain one and the recorder if there is room, and otherwise an overlay as both."""
-    recognizer = _load_into(load, recorder)
-    gc.collect()
-    if gc.mem_free() >= recorder.spare + _ROOMY:  # type: ignore[attr-defined]
-        return recognizer, recorder
-    overlay = Overlay(load, recorder, recognizer)
-    return overlay, overlay
+    """A recogniser, and the source for it."""
+    recorder.flush()
+    recognizer = load_within(load, recorder.spare + _ROOMY)
+    return recognizer, Turns(recognizer, recorder) if isinstance(recognizer, Overlay) else recorder
+
+
+class _Shape:
+    """What the earlier stages know of the model. To the analyzer it is one with no transform."""
+
+    layers = ()
+    look_ahead: int
+    transform_size: int
+
+    def __init__(self, model: "Any", observed: bool) -> None:
+        for name in _SHAPE:
+            setattr(self, name, getattr(model, name))
+        self.vector_size = self.feature_size = model.feature_size
+        self.paged_layers = model.layers
+        row_size = max(model.sections[name][2] for name in (b"ROWS", b"SILN", b"GARB"))
+        needs_features = observed or row_size > model.transform_size
+        self.record_size = 2 + (model.vector_size if needs_features else model.transform_size)
+
+
+class _Sizes:
+    """Stands for `container.recycled`, and notes which large buffers are asked for."""
+
+    def __init__(self) -> None:
+        self.large: list[int] = []
+
+    def __contains__(self, size: int) -> bool:
+        if size >= _LARGE:
+            self.large.append(size)
+        return False
 
 
 class Overlay:
-    """To a Pump it is a source and a recogniser, and to the loaded recogniser's analyzer it is the front end."""
+    """A recogniser whose results come at the end of the audio. `load` is called for each recording."""
 
-    listening = True
+    listening, awake = True, False
 
-    def __init__(self, load: "Callable[[], Recognizer]", recorder: "Recorder", recognizer: "Recognizer") -> None:
-        self.recordings, self.overruns = 0, recorder.overruns
-        self._load, self._recorder = load, recorder
-        recorder.may_go_live = False
+    def __init__(self, load: "Callable[[], Recognizer]", wanted: "list[str]") -> None:
+        """The search is loaded once now, which shows that it fits and what it needs."""
+        self.spares: list[Any] = []  # pages to keep features in
+        self._load, self._wanted = load, wanted
         self._results: list[Result] = []
-        self._pages: list[Any] = []
-        self._frames = self._replayed = 0
+        self._large: list[int] = []
+        self.discard()
+        sizes = _Sizes()
+        self._loaded = self._search(Pages(1), sizes)
+        self._shape, self._large = _Shape(self._loaded.model, bool(self._loaded.observer)), sizes.large
+        self._loaded = None
+        kernels.need("sentences")  # which only a frame asks for
+        self._modules = unloading.forget(wanted)
+
+    def discard(self) -> None:
+        """Drop the recording, and all the stages."""
         self._analyzer: Any = None
-        self._model: Any = None
-        self._loaded: Any = recognizer
-        self._unload()
+        self._features: Any = None
+        self._loaded: Any = None
+        self._decoding = self._spoilt = False
+        self.spares.clear()
+        unloading.forget(self._wanted)
 
-    def readinto(self, buffer: "Any") -> "int | None":
-        if self._loaded:
-            if self._replayed < self._frames:
-                return HOP  # whatever the buffer holds: it only paces `step`
-            self.recordings += 1
-            return 0
+    def prepare(self) -> None:
+        """Load the front end, unless it is there."""
         if not self._analyzer:
-            gc.collect()
-            self._analyzer = Analyzer(self._model, self._keep)
-        recorder = self._recorder
-        recordings, count = recorder.recordings, recorder.readinto(buffer)
-        self.overruns = recorder.overruns
-        if recorder.recordings != recordings:
-            self._reload()
-        elif self._frames and recorder.state != "decoding":  # the recording was flushed
-            self._pages, self._frames = [], 0
-        return count
+            from keta.analyzer import Analyzer
 
-    def feed(self, samples: "Any", count: int) -> None:
-        (self._loaded or self._analyzer).feed(samples, count)
+            self._features = Pages(self._shape.feature_size + 2, 0, self.spares)
+            self._analyzer = Analyzer(self._shape, self._keep)  # type: ignore[arg-type]
+
+    def feed(self, samples: "Any", count: "int | None" = None) -> None:
+        if not (self._decoding or self._spoilt):
+            self.prepare()
+            try:
+                self._analyzer.feed(samples, count)
+            except MemoryError:
+                self._features, self._spoilt = None, True  # `decode` says so
 
     def finish(self) -> None:
-        if self._loaded:
-            self._loaded.finish()
-            while result := self._loaded.result():
-                self._results.append(result)
-            self._unload()
+        for _ in self.decode():
+            pass
 
     def result(self) -> "Result | None":
-        """Results wait for the recording's end, so that the program has the memory to handle them."""
         return self._results.pop(0) if self._results else None
 
     def partial(self) -> "Result | None":
         return self._loaded and self._loaded.partial()
 
-    def start(self) -> None:
-        pass
-
-    def step(self, _: bytearray, vectors: bytearray, offset: int) -> None:
-        """The look-ahead runs past the end, where the last frame is held."""
-        page, frame = divmod(min(self._replayed, self._frames - 1), _PAGE_BYTES // self._size)
-        size = self._size
-        vectors[offset : offset + size] = self._pages[page][frame * size : (frame + 1) * size]
-        if page:
-            self._pages[page - 1] = None
-        self._replayed += 1
+    def decode(self) -> "Iterator[None]":
+        """`finish`, in short steps."""
+        if not self._analyzer:
+            return
+        if self._spoilt:
+            raise MemoryError("the recording is too long")
+        self._analyzer.finish()
+        shape = self._shape
+        records, values = self._gather()
+        self._decoding = True
+        if values:
+            yield from self._transform(values, records)
+            values = None
+            unloading.forget(self._wanted)
+        buffers = {size: bytearray(size) for size in self._large}
+        for name in self._modules:  # compiling takes room, so all of it comes before the model's buffers
+            __import__(name)
+            yield
+        self._loaded = self._search(records, buffers)
+        for _ in range(records.count - shape.look_ahead):
+            self._loaded.feed(b"")
+            yield
+        self._loaded.finish()
+        while result := self._loaded.result():
+            self._results.append(result)
+        self.discard()
 
     def _keep(self, frame: int) -> None:
-        size, offset = self._size, self._analyzer.offset(frame)
-        at, emptied = self._frames % (_PAGE_BYTES // size) * size, self._recorder.emptied
-        if not at:
-            self._pages.append(emptied.pop(0) if emptied else bytearray(_PAGE_BYTES))
-        self._pages[-1][at : at + size] = self._analyzer.vectors[offset : offset + size]
-        self._frames += 1
+        analyzer, features = self._analyzer, self._features
+        while (latest := features.count) <= frame + self._shape.look_ahead:
+            features.append(analyzer.vector(latest) + bytes((analyzer.activity(latest), analyzer.level(latest))))
 
-    def _reload(self) -> None:
-        self._analyzer = self._model = None
-        self._recorder.emptied.clear()
-        for name in ("take", "tape", "codec"):  # 6 kB of code, which the recorder imports again
-            del sys.modules[circuit.__name__ + "." + name]
-            delattr(circuit, name)
-        gc.collect()
-        for index, page in enumerate(self._pages):  # out of the lent buffers, and into the heap's smallest holes
-            self._pages[index] = bytes(page)
-        front_end, analyzer.FrontEnd = analyzer.FrontEnd, lambda _: self  # type: ignore[assignment, misc, return-value]
+    def _gather(self) -> "tuple[Pages, Pages | None]":
+        """The features, moved out of the recording's scattered pages: into the records, and the transform's own."""
+        features, shape = self._features, self._shape
+        self.discard()
+        records = Pages(shape.record_size, features.count)
+        widths = [layer[1] for layer in shape.paged_layers]
+        values = Pages(max(widths + [features.size]), features.count) if widths else None
+        kept = records.size - shape.transform_size
+        for frame in range(features.count):
+            records.put(frame, features.get(frame)[-kept:], shape.transform_size)
+            if values:
+                values.put(frame, features.get(frame))
+            features.pass_by(frame)
+        return records, values
+
+    def _transform(self, values: Pages, records: Pages) -> "Iterator[None]":
+        from keta.microphones.circuit.paged import transform
+
+        return transform(self._shape, values, records)
+
+    def _search(self, records: Pages, buffers: "Any") -> Recognizer:
+        from keta import container
+        from keta.microphones.circuit.playback import PagedModel, Playback, shed
+
+        Recognizer.parts, container.recycled = (
+            (PagedModel, lambda model, on_frame: Playback(model, on_frame, records)),
+            buffers,
+        )
         try:
-            self._loaded = _load_into(self._load, self._recorder)
-        except KetaError:  # no room beside the features; any other fault comes again
-            print("keta: that recording was too long for the memory, and is dropped")
-            self._pages, self._frames = [], 0
-            self._loaded = _load_into(self._load, self._recorder)
+            return self._load()
         finally:
-            analyzer.FrontEnd = front_end  # type: ignore[misc]
+            Recognizer.parts, container.recycled = None, {}
+            shed()
 
-    def _unload(self) -> None:
-        """Its parts are cut apart, since the collector may take a stale word on the stack for a pointer to one."""
-        loaded, model = self._loaded, self._loaded.model
-        buffers = list(model.sections.values()) + [loaded.search.sentences._store]
-        if loaded.analyzer.transform:
-            buffers.append(loaded.analyzer.transform._memory)
-        self._recorder.lent = [buffer for buffer in buffers if len(buffer) >= _LARGE]
-        model.sections.clear()
-        loaded.analyzer.transform = None
-        self._loaded = loaded.model = loaded.analyzer = loaded.scorer = loaded.search = model.grammar = None
-        model.layers, model.look_ahead, model.transform_size, model.vector_size = [], 0, 0, model.feature_size
-        self._model = model
-        self._size = model.feature_size + 1  # with the activity
-        self._pages, self._frames, self._replayed = [], 0, 0
+
+class Turns:
+    """The source of an overlay: a recorder, whose recording does not end until the overlay has decoded it."""
+
+    def __init__(self, overlay: Overlay, recorder: "Recorder") -> None:
+        self.recordings, self.overruns = 0, recorder.overruns
+        self._overlay, self._recorder = overlay, recorder
+        self._steps: Any = None
+        self._playing = False
+        recorder.may_go_live, recorder.emptied = False, overlay.spares
+
+    def readinto(self, buffer: "Any") -> "int | None":
+        overlay, recorder = self._overlay, self._recorder
+        if self._steps:
+            return self._decode()
+        if self._playing and recorder.state != "decoding":  # the recording was flushed
+            overlay.discard()
+        overlay.prepare()  # before the recorder takes all that is left
+        recordings = recorder.recordings
+        try:
+            count = recorder.readinto(buffer)
+        except MemoryError:
+            if not self._playing:
+                raise
+            recorder.flush()
+            return self._end(_TOO_LONG)
+        self.overruns, self._playing = recorder.overruns, recorder.state == "decoding"
+        if recorder.recordings != recordings:
+            self._steps = overlay.decode()
+        return count
+
+    def _decode(self) -> int:
+        """A step counts as a block, which the overlay does not look at."""
+        fault = ""
+        try:
+            for _ in self._steps:
+                return HOP
+        except MemoryError:
+            fault = _TOO_LONG
+        except KetaError as error:
+            fault = str(error)
+        return self._end(fault)
+
+    def _end(self, fault: str) -> int:
+        self._steps = None
+        if fault:
+            self._overlay.discard()
+            print("keta: that recording is dropped:", fault)
+        self.recordings += 1
+        return 0

@@ -1,9 +1,8 @@
 """For a board that decodes more slowly than people speak: records an utterance, and then plays it to the reader."""
 
-from keta.analyzer import HOP
 from keta.clock import ms_since, ticks_ms
 from keta.errors import KetaError
-from keta.microphones.base import PER_MS, RATE, Microphone
+from keta.microphones.base import HOP, PER_MS, RATE, Microphone
 from keta.wiring import find_pin
 
 TYPE_CHECKING = False
@@ -48,8 +47,7 @@ class Recorder(Microphone):
         self.may_go_live = live is None and button is None
         self._limits = int(_BLOCKS * seconds), int(_BLOCKS * pause)
         self.spare = spare
-        self.lent: list[bytearray] = []  # by an overlay, to record in
-        self.emptied: list[Any] = []  # pages for the overlay to reuse
+        self.emptied: list[Any] | None = None  # if it is a list, pages that have been played are put there for reuse
         self._take: Any = None
         self._said = ""
         self._filled = self._played = self._losses = 0
@@ -80,9 +78,9 @@ class Recorder(Microphone):
         """The tape is made anew each time, so that the program has its memory while it handles a result."""
         from keta.microphones.circuit.take import Recording
 
-        self.emptied.clear()
         self._capture.readinto(buffer)  # starts it, so that its own buffer comes first
-        self._take = Recording(self._limits[0], self._limits[1], self.spare, self.lent)
+        spare = max(self.spare - getattr(self._capture, "resting_bytes", 0), self.spare // 2)
+        self._take = Recording(self._limits[0], self._limits[1], spare)
         if self._said != "recording":
             self._said = "recording"
             how = "while the button is held" if self._button else "when it hears a sound"
@@ -130,7 +128,7 @@ class Recorder(Microphone):
         if not at:
             take.codec.unpack(*take.tape.layers(block))
             page = take.tape.release(block)
-            if self.lent and page:
+            if page and self.emptied is not None:
                 self.emptied.append(page)
         count = min(len(buffer), HOP - at)
         memoryview(buffer)[:count] = take.codec.block[at : at + count]

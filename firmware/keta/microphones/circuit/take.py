@@ -13,10 +13,10 @@ _FLOOR = 8  # so that the last bit of a silent input is not a sound
 
 
 class Recording:
-    def __init__(self, blocks: int, pause: int, spare: int, lent: "list[bytearray]") -> None:
+    def __init__(self, blocks: int, pause: int, spare: int) -> None:
         """At most `blocks` long. Without a button, it ends after `pause` blocks of quiet."""
         self.codec = Codec()
-        self.tape = Tape(blocks, spare, lent)
+        self.tape = Tape(blocks, spare)
         self.started = self.ended = self.cut = False
         self._pause = pause
         self._room = -1.0

@@ -22,29 +22,27 @@ _MARKS = b"\0", b"\1", b"\2", b"\3"
 class Tape:
     """A slot holds one layer of one block. When none is free, a new block takes the high layer that matters least."""
 
-    def __init__(self, blocks: int, spare: int, lent: "list[bytearray]") -> None:
-        """Room for both layers of this many blocks, or what `lent` and the heap give, leaving `spare` bytes free."""
+    def __init__(self, blocks: int, spare: int) -> None:
+        """Room for both layers of this many blocks, or for what the heap gives, leaving `spare` bytes free."""
         gc.collect()
         size, reserve = _PAGE * LAYER_BYTES, []
-        borrowed = [memoryview(part)[end - size : end] for part in lent for end in range(size, len(part) + 1, size)]
-        room = max(gc.mem_free() - spare + sum(map(len, lent)), 0)  # type: ignore[attr-defined]
-        slots = min(2 * blocks, room // SLOT_BYTES)
+        slots = min(2 * blocks, max(gc.mem_free() - spare, 0) // SLOT_BYTES)  # type: ignore[attr-defined]
         self._uses = bytearray(slots)
         self._partners = array("H", range(slots))
         self._order = memoryview(array("H", range(min(blocks, slots))))  # each block's low slot
-        pages: list[Any] = [None] * max(-(-slots // _PAGE) - len(borrowed), 0) + borrowed
+        pages: list[Any] = [None] * -(-slots // _PAGE)
         try:
-            for _ in range(spare // _PIECE):
+            for _ in range((spare + _PIECE // 2) // _PIECE):
                 reserve.append(bytearray(_PIECE))
         except MemoryError:
             pass  # the rest of it is in smaller holes
         made = 0
         try:
-            while made < len(pages) - len(borrowed):
+            while made < len(pages):
                 pages[made] = bytearray(size)
                 made += 1
         except MemoryError:
-            del pages[made : len(pages) - len(borrowed)]
+            del pages[made:]
         reserve.clear()
         self._pages = pages
         self._slots = slots = min(slots, _PAGE * len(pages))
