@@ -6,7 +6,3 @@ TRAIN_PHONES = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 .PHONY: phones
 phones: .venv/.test .venv/.train
 	$(TRAIN_PHONES) -o templates/phones.keta
-
-# The same without six words, for `keta bench dictionary --held-out`.
-build/held-out.keta: templates/digits.keta .venv/.test .venv/.train
-	$(TRAIN_PHONES) --without down,left,right,on,off,up -o $@

@@ -2,13 +2,12 @@
 
 import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from keta_host.corpora import derived_sets
 from support.images import image_path
 
 settings.register_profile(
@@ -29,11 +28,9 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def derived(data, tmp_path_factory):
+def derived(data):
     """The spliced and noisy sets made from the real speech."""
-    folder = tmp_path_factory.mktemp("derived")
-    subprocess.run([sys.executable, data / "derive.py", folder], check=True)
-    return folder
+    return derived_sets(data)
 
 
 @pytest.fixture(scope="session")

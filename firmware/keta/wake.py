@@ -9,7 +9,6 @@ from keta.model import Model, Selection
 from keta.result import Result
 
 # The reference's wake module gives the reasons for these.
-_MOST_LEAD = const(8)
 _FULL_PAUSE = const(8)
 _LONGEST_PAUSE = const(14)
 _SETTLED = const(6)
@@ -43,9 +42,9 @@ class Spotter:
     def step(self, costs: Scorer) -> bool:
         words, before = self._words.words, self._filler
         if self._pause < _FULL_PAUSE:
-            before += 3 * self._settings.wake_gain * (_FULL_PAUSE - self._pause) // 32
+            before += self._settings.wake_gain * (_FULL_PAUSE - self._pause) // _FULL_PAUSE
         words[self._predicted_at] = self._starts[self.frames & 255] = before
-        self._words.least = costs.state[_BEST_ROW] - _MOST_LEAD
+        self._words.least = costs.state[_BEST_ROW]
         self._words.step(self.frames, costs, self._filler)
         self._filler += costs.state[_BEST_ROW] + self._settings.wake_slack
         self.frames += 1

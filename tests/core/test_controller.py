@@ -7,25 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from keta_host.files import bundled
 from keta_host.grammar import with_grammar
-from keta_host.inputs.audio import read_audio
 from keta_host.model import Word, encode_grammar, load_model
 from keta_host.reference import recognize
 from support.firmware import assert_same_trace, firmware_trace, reference_trace, run_micropython, write_case
-
-
-def spoken(name):
-    """With no silence around it."""
-    samples = read_audio(next(bundled("templates/demo").glob(f"{name}.*")))
-    loud = np.flatnonzero(abs(samples.astype(int)) > 300)
-    return samples[loud[0] : loud[-1]]
-
-
-def scene(*parts, hiss=20):
-    """Numbers as text, and pauses in seconds."""
-    joined = np.concatenate([spoken(p) if isinstance(p, str) else np.zeros(int(16000 * p)) for p in parts])
-    return (joined + np.random.default_rng(0).normal(0, hiss, len(joined))).astype(np.int16)
+from support.scenes import scene
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ import sys
 
 import numpy as np
 
-from keta_host.model import load_model
 from support.demo import DEMO, DEMO_WAV, json_lines, keta
 from support.phones import sentences, write_corpus
 
@@ -26,14 +25,6 @@ def test_the_built_in_phones_with_a_grammar_and_nbest():
     assert (line["text"], line["accepted"]) == ("836", True)
     assert line["alternatives"][0]["text"] == "836"
     assert [len(other["words"]) for other in line["alternatives"]] == [3, 3, 3]
-
-
-def test_typed_words_from_cmudict_make_a_boards_model(tmp_path):
-    run = keta("train", "--words", "enter, measure", "-o", tmp_path / "m.keta")
-    assert run.exit_code == 0 and "'measure' needs the phone ZH" in run.stderr
-    assert [word.name for word in load_model(tmp_path / "m.keta").words[-2:]] == ["enter", "measure"]
-    run = keta("train", "--words", "zzyxq", "-o", tmp_path / "n.keta")
-    assert run.exit_code and "lacks 'zzyxq'" in run.stderr and not (tmp_path / "n.keta").exists()
 
 
 def test_a_cut_phone_model_is_refused_with_the_reason(toy_file, tmp_path):

@@ -8,7 +8,6 @@ from keta_host.errors import KetaError
 from keta_host.inputs.manifest import Entry
 from keta_host.model import FrontEnd
 from keta_host.phones.alignment import Sentence
-from keta_host.typed.dictionary import parse_dictionary
 from keta_host.phones.discriminant import discriminants
 from keta_host.phones.features import Projection
 from keta_host.phones.hmm import PAUSE
@@ -16,6 +15,7 @@ from keta_host.phones.mixtures import Mixtures
 from keta_host.phones.training import Speech, read_speech, train_on
 from keta_host.phones.tying import tie
 from keta_host.reference import analyze
+from keta_host.typed.dictionary import parse_dictionary
 from support.phones import TONES, dictionary_text, say
 
 DICTIONARY = parse_dictionary(dictionary_text(), "toy.dic")

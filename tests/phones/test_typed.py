@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from keta_host.errors import KetaError
+from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import FrontEnd, Grammar, Layer, load_model
@@ -23,12 +24,13 @@ COMMANDS = ["enter", "rubout", "yes", "no", "stop"]
 
 @pytest.fixture(scope="module")
 def digits():
-    return load_model()
+    """The first release's, into which words are fitted from its phone model."""
+    return load_model(bundled("templates/digits-1.keta"))
 
 
 @pytest.fixture(scope="module")
 def phones():
-    return load_phones()
+    return load_phones(bundled("templates/phones-1.keta"))
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +51,8 @@ def without(model, name):
     return replace(model, words=words, templates=tuple(t for t in model.templates if t.word != number))
 
 
-def test_the_two_shipped_models_share_their_analysis(digits, phones):
+def test_the_two_shipped_models_share_their_analysis():
+    digits, phones = load_model(), load_phones()
     assert phones.front_end == digits.front_end
     assert same_layers(phones.transform, digits.transform), "run make phones"
     assert phones.transform.radius == digits.transform.radius
@@ -62,10 +65,10 @@ def test_a_typed_word_is_heard_among_learned_ones(digits, phones):
     assert (result.words, result.text, result.accepted) == (DEMO_WORDS, "4027", True)
 
 
-def test_typed_words_leave_the_digits_alone(commands):
+def test_typed_words_leave_the_digits_alone(digits, commands):
     for entry in read_manifest(DEMO / "manifest.tsv"):
         samples = read_audio(entry.path)
-        assert heard(commands, samples) == heard(load_model(), samples) != []
+        assert heard(commands, samples) == heard(digits, samples) != []
 
 
 def test_the_firmware_agrees_bit_for_bit(digits, phones, tmp_path):
@@ -100,7 +103,7 @@ def test_converted_features_come_close_to_the_other_front_ends(phones):
 
 def test_a_joined_model_gets_rows_over_both_parts_at_its_own_radius(digits, phones):
     samples = read_audio(DEMO / "836.flac")
-    joined = train([Take("a", samples, ("number",))] * 3, Recipe(analysis=Analysis.JOINED))
+    joined = train([Take("a", samples, ("number",))] * 3, Recipe(base=digits, analysis=Analysis.JOINED))
     model = add_typed_words(joined, ["seven"], phone_model=phones)[0]
     assert model.templates[-1].rows.vectors.shape[1] == digits.vector_size
     assert "seven" in [word for result in recognize(model, read_audio(DEMO_WAV)) for word in result.words]
@@ -135,9 +138,8 @@ def test_a_stand_in_is_named(toy, tmp_path):
 def test_refusals(digits, phones, tmp_path):
     (tmp_path / "d").write_text("go G OW\nlong" + " L AA" * 21)
     for words, message in (
-        (["go", "stop", "x"], "d lacks 'stop', 'x'"),
         (["long"], "40 phones"),
-        (["go"] * 999, "1,000"),
+        ([f"go{n}" for n in range(999)], "1,000"),
     ):
         with pytest.raises(KetaError, match=message):
             add_typed_words(digits, words, tmp_path / "d", phones)

@@ -17,8 +17,8 @@ from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
 from keta_host.model import SAMPLE_RATE, load_model
-from keta_host.recipes.acoustic.assemble import SETTINGS
-from keta_host.recipes.acoustic.targets import DIGITS
+from keta_host.recipes.acoustic.settings import SETTINGS
+from keta_host.recipes.acoustic.texts import DIGIT_NAMES
 
 TIME = np.arange(3 * SAMPLE_RATE) / SAMPLE_RATE
 HISS = np.random.default_rng(0).standard_normal(len(TIME))
@@ -39,8 +39,9 @@ def test_model_fits_its_budget_and_its_recipe():
     model = load_model()
     assert bundled("templates/digits.keta").stat().st_size < 48_000
     assert model.transform.multiply_adds <= 25_000
-    assert [word.name for word in model.words] == list(DIGITS)
-    assert model.settings == SETTINGS
+    assert [word.name for word in model.words] == list(DIGIT_NAMES)
+    assert model.settings == load_model("large").settings == SETTINGS
+    assert model.transform.multiply_adds < load_model("large").transform.multiply_adds <= 60_000
 
 
 @pytest.mark.parametrize("condition", CONDITIONS)

@@ -19,14 +19,7 @@ def test_a_folder_is_filled_once():
     assert (again / "file").read_text() == "first"
 
 
-def test_a_failed_script_is_named_and_leaves_nothing(tmp_path, cache):
-    (tmp_path / "derive.py").write_text("raise ValueError('no speech')")
-    with pytest.raises(KetaError, match=r"derive\.py failed: ValueError: no speech"):
+def test_a_missing_corpus_is_named_and_leaves_nothing(tmp_path, cache):
+    with pytest.raises(KetaError, match=r"has no arabic/dev\.tsv"):
         derived_sets(tmp_path)
     assert not list(cache.iterdir())
-
-
-def test_a_changed_script_runs_again(tmp_path):
-    for text in ("old", "new"):
-        (tmp_path / "derive.py").write_text(f"import sys, pathlib; pathlib.Path(sys.argv[1], 'f').write_text({text!r})")
-        assert (derived_sets(tmp_path) / "f").read_text() == text

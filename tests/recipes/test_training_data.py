@@ -10,24 +10,27 @@ import pytest
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import read_manifest
-from keta_host.model import HOP, FrontEnd
+from keta_host.model import HOP
 from keta_host.reference import analyze
 
 for module in ("numba", "pocketsphinx", "scipy"):
     pytest.importorskip(module, reason="needs the train extra")
 
 from keta_host.recipes.acoustic import features  # noqa: E402
-from keta_host.recipes.acoustic.align import Aligner, segment_takes  # noqa: E402
-from keta_host.recipes.acoustic.corpus import Clip  # noqa: E402
-from keta_host.recipes.acoustic.scenes import Studio  # noqa: E402
-from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, FOREIGN_PARTS, ROOM, TICK, UNKNOWN  # noqa: E402
+from keta_host.recipes.acoustic.align import FOREIGN_PARTS, TICK, Aligner, segment_takes  # noqa: E402
+from keta_host.recipes.acoustic.corpus import Recording  # noqa: E402
+from keta_host.recipes.acoustic.scenes import Studio, Surroundings  # noqa: E402
+from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, NONE, ROOM, label  # noqa: E402
+from keta_host.recipes.acoustic.texts import Texts, reserved_words  # noqa: E402
 
 
 @pytest.fixture(scope="module")
 def clips():
     aligner = Aligner()
     spoken = [(entry, read_audio(entry.path)) for entry in read_manifest(bundled("templates/demo/manifest.tsv"))]
-    return [Clip("flite", entry.text, audio, aligner.align(audio, entry.words)) for entry, audio in spoken]
+    return label(
+        [Recording("flite", entry.speaker, audio, aligner.align(audio, entry.words)) for entry, audio in spoken]
+    )
 
 
 def digits_of(rows):
@@ -36,40 +39,49 @@ def digits_of(rows):
 
 @pytest.mark.parametrize("gain", [1, 0.01])
 def test_twin_stays_within_a_step_of_the_front_end(clips, gain):
-    samples = np.rint(clips[0].samples * gain).astype(np.int16)
+    samples = np.rint(clips[0].recording.samples * gain).astype(np.int16)
     ends = np.arange(HOP, len(samples) + 1, HOP)
     sums = features.spectra(samples.astype(np.float32), ends) @ features.filterbank(np.arange(features.BINS))
     twin = features.features(features.levels(sums)[None], np.zeros(1, np.int64))[0]
-    errors = np.abs(twin - analyze(samples, FrontEnd()).vectors[: len(ends)])
+    errors = np.abs(twin - analyze(samples, features.FRONT_END).vectors[: len(ends)])
     assert errors.mean() < 0.3
     assert np.percentile(errors, 99) <= 1
 
 
 def test_alignment_goes_through_each_digit_in_order(clips):
     for clip in clips:
-        rows, units, words = clip.labels
-        assert [list(DIGITS)[digit] for _, _, digit in words] == clip.text.split()
+        recording, rows, units, words = clip
+        assert [list(DIGITS)[digit] for _, _, digit in words] == [word.name for word in recording.words]
         for start, end, digit in words:
             assert digits_of(rows[start:end]) == [digit]
             assert (np.diff(rows[start:end]) >= 0).all()
-        assert np.array_equal(units == UNKNOWN, rows == ROOM)
+        assert np.array_equal(units == NONE, rows == ROOM)
 
 
 def test_a_recording_too_short_for_its_text_is_dropped(clips):
-    assert Aligner().align(clips[0].samples[:1600], ("seven",) * 9) is None
+    assert Aligner().align(clips[0].recording.samples[:1600], ("seven",) * 9) is None
 
 
 def test_takes_of_a_foreign_word_share_their_units(clips):
-    start, end, _ = clips[0].labels.words[-1]
-    word = clips[0].samples[start * TICK : end * TICK]
-    early, late = segment_takes([np.pad(word, (10 * TICK, 50 * TICK)), np.pad(word, (50 * TICK, 10 * TICK))], 200)
-    assert np.array_equal(np.roll(early.units, 40), late.units)
-    assert [unit for unit, _ in groupby(early.units)] == [UNKNOWN, *range(200, 200 + FOREIGN_PARTS), UNKNOWN]
+    start, end, _ = clips[0].words[-1]
+    word = clips[0].recording.samples[start * TICK : end * TICK]
+    early, late = segment_takes("x", [np.pad(word, (10 * TICK, 50 * TICK)), np.pad(word, (50 * TICK, 10 * TICK))])
+    assert [edge + 40 for edge in early.edges] == list(late.edges)
+    assert len(set(early.edges)) == FOREIGN_PARTS + 1
+
+
+def test_the_words_of_the_typed_test_sets_are_never_synthesised(tmp_path):
+    (tmp_path / "orders").mkdir()
+    (tmp_path / "orders/orders.gram").write_text("public <order> = twenty | fine;")
+    rng, texts = np.random.default_rng(0), Texts(reserved_words(tmp_path))
+    said = {word for _ in range(4000) for word in texts.draw(rng).split()}
+    assert {"thirty", "line"} <= said and not {"twenty", "fine"} & said
 
 
 def test_scenes_are_seeded_and_their_frames_spell_their_digits(clips):
     def scenes():
-        studio = Studio(clips, [np.random.default_rng(1).normal(0, 99, 16000)], 9, np.random.default_rng(0), variety=12)
+        rng, noises = np.random.default_rng(0), [np.random.default_rng(1).normal(0, 99, 16000)]
+        studio = Studio(clips, Surroundings(clips, noises, noises, rng, variety=12), 9, rng)
         return [studio.scene(cropped=index % 3 == 0) for index in range(60)]
 
     first = scenes()

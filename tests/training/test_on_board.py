@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 import soundfile
 
+from keta.enroll.draft import doubts_section
 from keta_host.board.emulated import flashed
 from keta_host.emulator import Image, Pico
 from keta_host.files import bundled
 from keta_host.inputs.audio import read_audio
 from keta_host.link.repl import Repl
 from keta_host.model import Rows, decode_model, load_model
+from keta_host.model.container import Reader
+from keta_host.model.file import decode_doubts
 from keta_host.training.calibration import calibrated
 from keta_host.training.recipe import Analysis, Recipe
 from keta_host.training.rescue import rescue_model
@@ -185,3 +188,9 @@ def test_keta_enroll_records_through_the_emulated_pico(emulated, rng, tmp_path):
     done = keta("enroll", "on", "--takes", 1, "--port", port, "-o", tmp_path / "m.keta")
     assert done.exit_code == 0, done.output
     assert heard(load_model(tmp_path / "m.keta"), spoken(["aia"], rng)) == ["on"]
+
+
+def test_the_board_and_the_pc_give_a_new_model_the_same_doubts():
+    board = decode_doubts(Reader(bytes(doubts_section(45))))
+    space = Recipe().space()
+    assert board == calibrated(space, (), (), Rows(), 45).doubts

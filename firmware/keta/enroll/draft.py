@@ -23,6 +23,12 @@ _PLAIN_TOP = (2392, 2659, 2950, 3265, 3608, 3981, 4386, 4826, 5304, 5823, 6387, 
 _RADIUS = 128
 _HEAD_START = 13  # tenths of the unit
 _SKIP = 1
+_DOUBTS = (  # scope, and weights by clue
+    (0, {0: -4000, 3: 50}),
+    (1, {0: -3500, 1: -9, 11: 2700, 16: -55}),
+    (3, {0: -4800, 1: -8, 11: 2600, 15: 19, 16: -55}),
+)
+_COST_CLUES = (1, 3, 15, 16)
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "oh")
 # Fields of a template's record.
 _RECORD_WORD = const(0)
@@ -60,7 +66,22 @@ def settings_section(unit: int, joined: bool) -> bytearray:
         cost(40 if joined else 60),  # grammar_allowance
         50,  # strictness
     )
-    return bytearray(struct.pack("<22I", *values))
+    if not joined:
+        return bytearray(struct.pack("<22I", *values))
+    # history, most_margin, haste, far, far_slope, nearer
+    return bytearray(struct.pack("<28I", *(values + (24, min(5 * unit, 511), 16, 14, unit // 5, 18))))
+
+
+def doubts_section(unit: int) -> bytearray:
+    """For a new model with a transform."""
+    section = bytearray(struct.pack("<2H", len(_DOUBTS), 20) + bytes(42 * len(_DOUBTS)))
+    for index, (scope, weights) in enumerate(_DOUBTS):
+        section[4 + 42 * index] = scope
+        for clue, weight in weights.items():
+            struct.pack_into(
+                "<h", section, 6 + 42 * index + 2 * clue, weight * 32 // unit if clue in _COST_CLUES else weight
+            )
+    return section
 
 
 def _median(values: "list[int]") -> int:
@@ -178,3 +199,5 @@ class Draft(Model):
                 means.extend(averager.mean(stretch))
             self.sections[b"SILN"] = rows_section(averager.mean(self._rooms[0]) + averager.mean(self._rooms[1]), size)
             self.sections[b"CONF"] = settings_section(self.unit, bool(self.layers))
+            if self.layers:
+                self.sections[b"DOUB"] = doubts_section(self.unit)

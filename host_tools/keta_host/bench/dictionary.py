@@ -151,4 +151,4 @@ def tables(data: Path, parts: Sequence[str], model: Path | None, held_out: Path 
         if "typed" in parts:
             from keta_host.bench.typed_words import typed_words
 
-            yield typed_words(data, task.model, held_out)
+            yield typed_words(data, held_out)

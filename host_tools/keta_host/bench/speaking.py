@@ -54,10 +54,8 @@ def _orders(model: Model, data: Path, with_peer: bool) -> str:
 def _numbers(model: Model, data: Path, with_peer: bool) -> str:
     spoken = prepare_model(model, "spoken")
     vocabulary, digits = {word.name for word in spoken.words}, {word.name for word in model.words}
-    numbers = [
-        (e, tuple(word for word in e.words if word != "enter")) for e in read_manifest(corpus_file(data, "an4/dev.tsv"))
-    ]
-    tens = [(entry, words) for entry, words in numbers if vocabulary >= set(words) and not digits >= set(words)]
+    entries = read_manifest(corpus_file(data, "an4/dev.tsv"))
+    tens = [(e, e.words) for e in entries if vocabulary - {"a"} >= set(e.words) and not digits >= set(e.words)]
     plain = [(entry, entry.words) for entry in read_manifest(corpus_file(data, "an4/dev-digits.tsv"))]
     rows = []
     for name, own, strings in (

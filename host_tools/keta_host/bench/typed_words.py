@@ -1,4 +1,4 @@
-"""Typed words on real recordings of new speakers: words that the phone model was trained on, and others."""
+"""Typed command words on real recordings of new speakers."""
 
 import sys
 from collections.abc import Collection, Sequence
@@ -15,7 +15,7 @@ from keta_host.reference import recognize
 from keta_host.scoring import Score
 
 SEEN = ("enter", "rubout", "yes", "no", "stop")
-UNSEEN = ("down", "left", "right", "on", "off", "up")  # templates/phones.mk holds the same ones out
+OTHERS = ("down", "left", "right", "on", "off", "up")
 
 
 def _saying(entries: Sequence[Entry], model: Model, wanted: Collection[str]) -> list[Entry]:
@@ -40,29 +40,28 @@ def _missed(score: Score, words: Collection[str]) -> str:
     return _share(sum(count for pair, count in pairs.items() if pair.heard != pair.said), sum(pairs.values()))
 
 
-def typed_words(data: Path, an4_phones: Path, held_out: Path | None) -> str:
+def typed_words(data: Path, held_out: Path | None) -> str:
     an4, commands = (read_manifest(corpus_file(data, f"{name}/dev.tsv")) for name in ("an4", "commands"))
     digits = load_model()
     names = [word.name for word in digits.words]
     seen = add_typed_words(digits, SEEN)[0]
     rows = []
 
-    def measure(label: str, model: Model, entries: list[Entry], words: Sequence[str], phones: str) -> Score:
+    def measure(label: str, model: Model, entries: list[Entry], words: Sequence[str]) -> Score:
         score = _score(model, _saying(entries, model, words))
-        rows.append([label, phones, _share(score.errors, score.words), _missed(score, words)])
+        rows.append([label, _share(score.errors, score.words), _missed(score, words)])
         print(*rows[-1], sep="  ", file=sys.stderr)
         return score
 
     scores = [
-        measure("an4: enter, rubout, yes, no, stop, with digits", seen, an4, SEEN, "built in"),
-        measure("commands: yes, no, stop", seen, commands, SEEN, "built in"),
+        measure("an4: enter, rubout, yes, no, stop, with digits", seen, an4, SEEN),
+        measure("commands: yes, no, stop", seen, commands, SEEN),
     ]
-    sources = {"built in": None, "never heard them": held_out, "an4 alone, never heard them": an4_phones}
-    for source, path in sources.items():
-        if path or source == "built in":
-            model = add_typed_words(digits, UNSEEN, "cmudict", path)[0]
-            measure(f"commands: {', '.join(UNSEEN)}", model, commands, UNSEEN, source)
-    errors = table(("typed words, added to the digits", "phone model", "word error", "typed words missed"), rows)
+    measure(f"commands: {', '.join(OTHERS)}", add_typed_words(digits, OTHERS)[0], commands, OTHERS)
+    if held_out:
+        fitted = add_typed_words(digits, OTHERS, phone_model=held_out)[0]
+        measure(f"the same, fitted from {held_out.name}", fitted, commands, OTHERS)
+    errors = table(("typed words, added to the digits", "word error", "typed words missed"), rows)
 
     spoken, others = _saying(an4 + commands, digits, names), [e for e in commands if e.words[0] not in (*names, *SEEN)]
     effects = []

@@ -13,7 +13,7 @@ from keta_host.board.log import read_log
 from keta_host.errors import KetaError
 from keta_host.inputs.audio import AUDIO_SUFFIXES
 from keta_host.link.messages import Audio, End, Frame, Start
-from keta_host.model import HOP, Model, encode_model
+from keta_host.model import HOP, FrontEnd, Model, encode_model
 from keta_host.reference import Analyzer, Recognizer
 from keta_host.result import Result
 
@@ -209,6 +209,16 @@ class _Player:
 
     def _same_model(self) -> bool:
         return self._start is not None and self._start.model == self._checksum and not self._start.grammar
+
+
+def is_of_first_release(path: Path) -> bool:
+    """Whether the log has that release's front end, which no later built-in model has."""
+    for message in read_log(path):
+        if isinstance(message, Start):
+            return message.front_end == FrontEnd()
+        if isinstance(message, Frame):
+            return message.level is None
+    return False
 
 
 def replay(path: Path, model: Model) -> Replay:

@@ -108,8 +108,8 @@ def _add_typed(model: Model, words: str, dictionary: str | None, phone_model: Pa
 @click.option("--window", type=click.IntRange(0, 250), default=0, metavar="FRAMES", help="The adjustment window.")
 @click.option("--start-step", type=click.IntRange(1, 8), metavar="FRAMES", help="How often a word may start.")
 @click.option("--words", metavar="A,B,...", help="Add these words to --model from their spelling, with no recording.")
-@click.option("--dictionary", metavar="DIC", help="Pronunciations: a file, or cmudict. With no --words, train phones.")
-@click.option("--phones", type=options.PATH, metavar="FILE", help="The phone model for --words.  [default: built in]")
+@click.option("--dictionary", metavar="DIC", help="Pronunciations beside CMUdict's. With no --words, train phones.")
+@click.option("--phones", type=options.PATH, metavar="FILE", help="Fit --words from this phone model instead.")
 @options.encoding
 def command(
     sources: tuple[Path, ...],

@@ -1,5 +1,6 @@
 """What a board's lines mean. A value is checked here, once, so that a valid checksum on nonsense does no harm."""
 
+import math
 from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -124,7 +125,7 @@ def _pause(values: Any) -> tuple[int, ...]:
 
 def _number(value: Any) -> int | float:
     """A board's floats have seven digits."""
-    return float(f"{value:.7g}") if type(value) is float else _a(int, value)
+    return float(f"{value:.7g}") if type(value) is float and math.isfinite(value) else _a(int, value)
 
 
 def _slots(slots: Any) -> dict[str, str | int | float]:

@@ -118,7 +118,7 @@ def _encode_doubts(doubts: tuple[Doubt, ...]) -> bytes:
     return halves([len(doubts), CLUES]) + np.array([(d.scope, *d.weights) for d in doubts], "<i2").tobytes()
 
 
-def _decode_doubts(section: Reader) -> tuple[Doubt, ...]:
+def decode_doubts(section: Reader) -> tuple[Doubt, ...]:
     count, clues = section.halves(2)
     records = section.array("<i2", count, 1 + clues).tolist()
     if any(scope not in tuple(Scope) for scope, *_ in records):
@@ -245,7 +245,7 @@ def decode_model(data: bytes) -> Model:
         decode_rows(section(b"GARB")),
         _decode_settings(section(b"CONF")),
         _decode_grammar(section(b"GRAM"), section(b"TAGS")) if b"GRAM" in sections else None,
-        _decode_doubts(section(b"DOUB")) if b"DOUB" in sections else (),
+        decode_doubts(section(b"DOUB")) if b"DOUB" in sections else (),
     )
     check_model(model)
     return model

@@ -27,7 +27,8 @@ class Voice:
         self._latest.append((level * (not costs.silent), level * costs.wordlike))
         speech, words = map(min, zip(*self._latest, strict=True))
         earlier = self._speech[0]
-        self.is_nearer = earlier > 0 and words >= earlier + settings.nearer
+        # Only as the level is passed: later, starting again would cut off the new voice's first consonant.
+        self.is_nearer = earlier > 0 and self._level < earlier + settings.nearer <= words
         self._speech.append(max(self._speech[-1], speech))
         self._level = max(self._level, words)
         discount = (self._level - costs.nearby - settings.far) * settings.far_slope

@@ -10,9 +10,7 @@ from keta_host.reference.level1 import Hypothesis, WordMatcher
 from keta_host.reference.search import make_result
 from keta_host.result import Result
 
-# A typed row may cost this much less than the best of the others and no more, or one long vowel would outweigh all.
-_MOST_LEAD = 8
-# People pause before a wake phrase, so without that it needs up to three quarters more gain. A frame of silence counts
+# People pause before a wake phrase, so without that it needs up to twice the gain. A frame of silence counts
 # 1, up to 14, and one of sound takes 2 off; 8 make a full pause.
 _FULL_PAUSE, _LONGEST_PAUSE = 8, 14
 _SETTLED = 6  # frames without a better end
@@ -45,8 +43,8 @@ class Spotter:
 
     def step(self, costs: FrameCosts) -> bool:
         settings = self._settings
-        self._starts.append(self._filler + 3 * settings.wake_gain * max(_FULL_PAUSE - self._pause, 0) // 32)
-        rows = np.maximum(costs.rows[self._rows], costs.best - _MOST_LEAD)
+        self._starts.append(self._filler + settings.wake_gain * max(_FULL_PAUSE - self._pause, 0) // _FULL_PAUSE)
+        rows = np.maximum(costs.rows[self._rows], costs.best)  # or one long vowel would outweigh all the rest
         predicted = np.full(len(self._model.words), self._starts[-1])
         found = self.words.step(self.frames, costs._replace(rows=rows), predicted, self._filler)
         self._filler += costs.best + settings.wake_slack

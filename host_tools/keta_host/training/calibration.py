@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from keta_host.model import WORST_FRAME, Model, Rows, Template, Word
+from keta_host.model import WORST_FRAME, Model, Rows, Scope, Template, Word
+from keta_host.reference.doubts import doubt
 from keta_host.training.averaging import centres
 from keta_host.training.examples import Example, Space, other_rooms
 from keta_host.training.takes import Take
@@ -29,6 +30,15 @@ _PATH_COSTS = {
     "allowance_rate": (30, 40, 19),
     "grammar_allowance": (4, 6, 4),
 }
+# A model with a transform also follows the speaker's voice, and has doubts. Those of a word were fitted on the `dev`
+# speakers' enrolled and other words, and are given for a unit of 32.
+_JOINED = {"history": 24, "haste": 16, "far": 14, "nearer": 18}
+_DOUBTS = {
+    Scope.UTTERANCE: {"one": -4000, "grammar_lead": 50},
+    Scope.LEARNED: {"one": -3500, "margin": -9, "is_one_word": 2700, "lead": -55},  # for words fitted in later
+    Scope.ENROLLED: {"one": -4800, "margin": -8, "is_one_word": 2600, "fit": 19, "lead": -55},
+}
+_COST_CLUES, _USUAL_UNIT = ("margin", "grammar_lead", "fit", "lead"), 32
 
 
 def silence_rows(space: Space, takes: Sequence[Take], examples: Sequence[Example]) -> Rows:
@@ -44,4 +54,14 @@ def calibrated(space: Space, words: Sequence[Word], templates: Sequence[Template
     costs = {name: min(round(units[column] * unit), WORST_FRAME) for name, units in _FRAME_COSTS.items()}
     costs |= {name: round(units[column] * unit) for name, units in _PATH_COSTS.items()}
     settings = replace(space.settings, starts=3, **costs)
-    return Model(space.front_end, space.transform, tuple(words), tuple(templates), silence, settings=settings)
+    model = Model(space.front_end, space.transform, tuple(words), tuple(templates), silence, settings=settings)
+    return _with_doubts(model, round(unit)) if space.transform else model
+
+
+def _with_doubts(model: Model, unit: int) -> Model:
+    doubts = tuple(
+        doubt(scope, **{name: w * _USUAL_UNIT // unit if name in _COST_CLUES else w for name, w in weights.items()})
+        for scope, weights in _DOUBTS.items()
+    )
+    costs = {"most_margin": min(5 * unit, WORST_FRAME), "far_slope": unit // 5}
+    return replace(model, settings=replace(model.settings, **_JOINED, **costs), doubts=doubts)

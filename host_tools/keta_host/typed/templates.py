@@ -18,7 +18,10 @@ from keta_host.typed.spelling import Entries, guess_notes, parts_of, ways_of
 
 MAX_TYPED_PHONES = 40
 MOST_WAYS = 3  # of saying one word
-_ENTRY_COST = 24
+_ENTRY_COST = 14
+_GARBAGE_PENALTY = (
+    26  # at least: garbage is the same phones in any order, and so comes closer to typed words than to digits
+)
 _LONGEST = (40, 5)  # frames: so many, and so many more for each row
 _VARIANTS = {"AX": "AH", "AXR": "ER", "IX": "IH", "UX": "UW", "DX": "D", "EL": "AH L", "EM": "AH M", "EN": "AH N"}
 
@@ -65,9 +68,9 @@ def _without_r(phones: Pronunciation) -> Pronunciation:
     return (*phones[:-1], "AH") if phones[-1] == "ER" and VOWELS & set(phones[:-1]) else phones
 
 
-def _templates(model: Model, table: UnitTable, name: str, ways: list[tuple[Pronunciation, ...]]) -> list[Template]:
+def _templates(model: Model, table: UnitTable, word: int, ways: list[tuple[Pronunciation, ...]]) -> list[Template]:
     """A phrase has one more, with a pause between its words; and a word with a weak "r" one without it."""
-    pause = len(table.rows)
+    name, pause = model.words[word].name, len(table.rows)
     vectors = np.vstack([table.rows.vectors, model.silence.vectors[:1]])
     bias = np.append(table.rows.bias, model.silence.bias[:1])
     accents = dict.fromkeys([*ways, tuple(map(_without_r, ways[0]))])
@@ -76,7 +79,7 @@ def _templates(model: Model, table: UnitTable, name: str, ways: list[tuple[Pronu
         strings.append([unit for phones in ways[0] for unit in (pause, *_units(name, phones))][1:])
     return [
         Template(
-            len(model.words),
+            word,
             Rows(vectors[string], bias[string]),
             Steps.ADVANCE,
             len(string),
@@ -88,10 +91,29 @@ def _templates(model: Model, table: UnitTable, name: str, ways: list[tuple[Pronu
     ]
 
 
+def _twins(model: Model, table: UnitTable, ways: list[Pronunciation], entries: Entries) -> list[Template]:
+    """Typed templates for the digits that begin like these ways, so that "six" and "sixty" are judged on their ends."""
+    learned = {t.word for t in model.own_templates if t.steps == Steps.ADVANCE}
+    twins = []
+    for word in sorted(learned - {template.word for template in model.templates if template.shared}):
+        for own in look_up(entries, model.words[word].name)[:1]:
+            if len(own) > 1 and any(way[: len(own)] == own for way in ways):
+                twins += _templates(model, table, word, [(own,)])
+    return twins
+
+
 def type_words(
-    model: Model, names: Sequence[str], dictionary: Path | str | None = None, table: UnitTable | None = None
+    model: Model,
+    names: Sequence[str],
+    dictionary: Path | str | None = None,
+    table: UnitTable | None = None,
+    *,
+    apart: bool = False,
 ) -> tuple[Model, list[str]]:
-    """The model with these words added, and notes for the user. The dictionary adds to CMUdict."""
+    """The model with these words added, and notes for the user. The dictionary adds to CMUdict.
+
+    Words that are kept `apart`, as a wake phrase is, change nothing for the others.
+    """
     table = table or table_for(model)
     if table is None:
         raise KetaError("this model was not made from today's built-in ones: add typed words with keta train --words")
@@ -101,7 +123,11 @@ def type_words(
         ways = ways_of(parts)[:MOST_WAYS]
         check_length(name, whole := [sum(way, ()) for way in ways])
         notes += guess_notes(parts) + homophone_notes(name, whole, model.words, entries)
-        templates = (*model.templates, *_templates(model, table, name, ways))
-        model = replace(model, words=(*model.words, Word.named(name)), templates=templates)
+        model = replace(model, words=(*model.words, Word.named(name)))
+        added = [] if apart else _twins(model, table, whole, entries)
+        added += _templates(model, table, len(model.words) - 1, ways)
+        penalty = max(model.settings.garbage_penalty, 0 if apart else _GARBAGE_PENALTY)
+        settings = replace(model.settings, garbage_penalty=penalty)
+        model = replace(model, templates=(*model.templates, *added), settings=settings)
     check_model(model)
     return model, notes

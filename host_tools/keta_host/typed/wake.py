@@ -10,7 +10,7 @@ from keta_host.model.limits import check_model
 from keta_host.typed.templates import can_type, type_words
 
 # A typed phrase must gain so much a row. Those were tuned to give about one false wake in an hour of talk.
-_GAIN_PER_ROW, _SLACK = 20, 6
+_GAIN_PER_ROW, _SLACK = 13, 13
 _ENROLLED_GAIN, _ENROLLED_SLACK = 4, 8  # an enrolled one is nearly always the best row itself
 _SAFE_ROWS, _SAFE_ENROLLED_ROWS = 12, 18  # about six phones
 
@@ -31,7 +31,7 @@ def with_wake(model: Model, phrase: str, dictionary: Path | str | None = None) -
     if fold(phrase) not in names:
         if not can_type(model):
             raise KetaError(f"the model has no word {phrase!r}: add it with keta enroll --add or keta train --words")
-        model, notes = type_words(model, [" ".join(phrase.split())], dictionary)
+        model, notes = type_words(model, [" ".join(phrase.split())], dictionary, apart=True)
         names.append(fold(phrase))
     word = names.index(fold(phrase))
     own = [template for template in model.templates if template.word == word]

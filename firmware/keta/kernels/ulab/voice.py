@@ -63,7 +63,7 @@ def _follow(state: array, settings: array, level: int, history: bytearray) -> No
     words = _held(state, _LATEST + 1, level * state[_WORDLIKE])
     earlier = history[_SPEECH_RING + (frame & 15)]
     history[_SPEECH_RING + (frame & 15)] = max(speech, history[_SPEECH_RING + (frame - 1 & 15)])
-    state[_IS_NEARER] = earlier if words >= earlier + settings[_NEARER] else 0
+    state[_IS_NEARER] = earlier if state[_VOICE] < earlier + settings[_NEARER] <= words else 0
     state[_VOICE] = max(state[_VOICE], words)
     first = frame - 10 & 31
     nearby = max((bytes(history[:32]) * 2)[first : first + 11 + look_ahead])

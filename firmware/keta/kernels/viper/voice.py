@@ -88,7 +88,8 @@ def follow_voice(state: ptr32, settings: ptr32, vectors: ptr8, history: ptr8) ->
                 latest = history[_SPEECH_RING + (frame - 1 & 15)]
                 state[_IS_NEARER] = history[_SPEECH_RING + (frame & 15)]
                 history[_SPEECH_RING + (frame & 15)] = held if held > latest else latest
-        if held < state[_IS_NEARER] + settings[_NEARER]:
+        latest = state[_IS_NEARER] + settings[_NEARER]
+        if held < latest or state[_VOICE] >= latest:
             state[_IS_NEARER] = 0
         if held > state[_VOICE]:
             state[_VOICE] = held

@@ -1,4 +1,4 @@
-"""A model and its table of units from a trained transform, with the settings that were tuned on the `dev` manifests."""
+"""A model and its table of units from a trained transform. The biases were tuned on the `dev` manifests."""
 
 from itertools import pairwise
 
@@ -6,35 +6,20 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from keta_host.model import CENTRE, COST_PER_NAT, Model, Rows, Settings, Steps, Template, Word
+from keta_host.model import CENTRE, COST_PER_NAT, Model, Rows, Steps, Template, Word
 from keta_host.model.table import UnitTable, table_key
 from keta_host.model.units import UNITS
 from keta_host.recipes.acoustic.features import FRONT_END
 from keta_host.recipes.acoustic.fit import Learner
 from keta_host.recipes.acoustic.network import RADIUS
-from keta_host.recipes.acoustic.objective import DISTANCE_SHIFT, PARTS, RARE, SHARPNESS
+from keta_host.recipes.acoustic.objective import PARTS, RARE, SHARPNESS
+from keta_host.recipes.acoustic.settings import SETTINGS
 from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM, ROWS
 
-SETTINGS = Settings(
-    distance_shift=DISTANCE_SHIFT,
-    garbage_penalty=10,
-    starts=3,
-    word_beam=400,
-    sentence_beam=400,
-    width=40,
-    allowance=40,
-    allowance_rate=100,
-    grammar_allowance=60,
-    history=24,
-    most_margin=160,
-    haste=16,
-    far=10,
-    far_slope=6,
-    nearer=12,
-)
 _CERTAINTY = 12  # nats: what a row would cost at a posterior of 1, which keeps every bias above 0
 _GARBAGE_BIAS = 10  # a garbage row stands for a whole phone and obeys no order, so unaided it wins too easily
-_UNIT_BIAS = -4
+_SILENCE_BIAS = 6  # for its prior, which is far over any word's
+_UNIT_BIAS = 7
 _FEW = 200  # ticks
 _PRIOR_WEIGHT = 0.7  # the share of its phone's log prior that is taken out of a unit's posterior
 _ENTRY_COST = 24
@@ -72,6 +57,8 @@ def assemble(learner: Learner, counts: np.ndarray) -> tuple[Model, UnitTable]:
         for word, (first, end) in enumerate(pairwise(FIRST_ROWS))
     )
     words, garbage = tuple(map(Word.named, DIGITS)), part(GARBAGE, ROWS, _GARBAGE_BIAS)
-    model = Model(FRONT_END, learner.network.export(), words, templates, part(ROOM, GARBAGE), garbage, SETTINGS)
+    model = Model(
+        FRONT_END, learner.network.export(), words, templates, part(ROOM, GARBAGE, _SILENCE_BIAS), garbage, SETTINGS
+    )
 
     return model, UnitTable(table_key(model), _units(learner, counts[:UNITS]))

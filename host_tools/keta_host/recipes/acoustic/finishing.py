@@ -19,6 +19,7 @@ from keta_host.recipes.acoustic.assemble import assemble
 from keta_host.recipes.acoustic.calibration import fit_doubts, outcomes
 from keta_host.recipes.acoustic.recipe import Run
 from keta_host.recipes.acoustic.scenes import Surroundings
+from keta_host.recipes.acoustic.settings import ENROLLED_DOUBT
 from keta_host.recipes.acoustic.targets import label
 from keta_host.recipes.acoustic.trials import Trial, Trials
 
@@ -40,7 +41,7 @@ def _trials(run: Run, data: Path, count: int) -> Path:
 def _calibrated(file: Path, assembled: tuple[Model, UnitTable]) -> Model:
     trials: list[Trial] = pickle.loads(file.read_bytes())
     found = list(outcomes(*assembled, tqdm(trials, "calibrating", disable=None)))
-    return replace(assembled[0], doubts=fit_doubts(found))
+    return replace(assembled[0], doubts=(*fit_doubts(found), ENROLLED_DOUBT))
 
 
 def build(run: Run, data: Path, output: Path, trials: int = TRIALS) -> list[Path]:

@@ -17,9 +17,9 @@ from keta_host.model.units import KINDS, UNITS, UNITS_PER_PHONE
 from keta_host.recipes.acoustic.batches import Batch
 from keta_host.recipes.acoustic.network import RADIUS
 from keta_host.recipes.acoustic.sequence import sequence_loss
+from keta_host.recipes.acoustic.settings import DISTANCE_SHIFT
 from keta_host.recipes.acoustic.targets import FIRST_ROWS, FOREIGN, GARBAGE, NONE, ROOM, ROWS, UNSURE
 
-DISTANCE_SHIFT = 6
 SHARPNESS = 2 * RADIUS**2 / (COST_PER_NAT << DISTANCE_SHIFT)  # nats for each unit of cosine
 _UNIT_WEIGHT = 1.0
 _FOREIGN_WEIGHT = 0.4
