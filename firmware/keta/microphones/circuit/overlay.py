@@ -75,6 +75,8 @@ class _Shape:
             setattr(self, name, getattr(model, name))
         self.vector_size = self.feature_size = model.feature_size
         self.paged_layers = model.layers
+        sizes = [layer[1] * (4 + layer[2]) for layer in model.layers]
+        self.block_bytes = max([0] + sizes[:1] + [sum(sizes[at : at + 2]) for at in range(1, len(sizes), 2)])
         row_size = max(model.sections[name][2] for name in (b"ROWS", b"SILN", b"GARB"))
         needs_features = observed or row_size > model.transform_size
         self.record_size = 2 + (model.vector_size if needs_features else model.transform_size)
@@ -110,6 +112,8 @@ class Overlay:
         self._loaded = None
         kernels.need("sentences")  # which only a frame asks for
         self._modules = unloading.forget(wanted)
+        __import__("keta.microphones.circuit.paged")  # its names stay for ever, and now they land among the others
+        unloading.forget(wanted)
 
     def discard(self) -> None:
         """Drop the recording, and all the stages."""
@@ -154,12 +158,11 @@ class Overlay:
             raise MemoryError("the recording is too long")
         self._analyzer.finish()
         shape = self._shape
-        records, values = self._gather()
+        records, steps = self._gather()
         self._decoding = True
-        if values:
-            yield from self._transform(values, records)
-            values = None
-            unloading.forget(self._wanted)
+        yield from steps
+        steps = ()
+        unloading.forget(self._wanted)
         buffers = {size: bytearray(size) for size in self._large}
         for name in self._modules:  # compiling takes room, so all of it comes before the model's buffers
             __import__(name)
@@ -178,25 +181,28 @@ class Overlay:
         while (latest := features.count) <= frame + self._shape.look_ahead:
             features.append(analyzer.vector(latest) + bytes((analyzer.activity(latest), analyzer.level(latest))))
 
-    def _gather(self) -> "tuple[Pages, Pages | None]":
-        """The features, moved out of the recording's scattered pages: into the records, and the transform's own."""
+    def _gather(self) -> "tuple[Pages, Any]":
+        """The records, with what they take of the features, and the steps that add the transform's output.
+
+        Buffers come first and the largest of them first, while the heap is in the fewest pieces.
+        """
         features, shape = self._features, self._shape
         self.discard()
+        layers = shape.paged_layers
+        weights = bytearray(shape.block_bytes)
         records = Pages(shape.record_size, features.count)
-        widths = [layer[1] for layer in shape.paged_layers]
-        values = Pages(max(widths + [features.size]), features.count) if widths else None
+        values = Pages(max([features.size] + [layer[1] for layer in layers]), features.count if layers else 0)
         kept = records.size - shape.transform_size
         for frame in range(features.count):
             records.put(frame, features.get(frame)[-kept:], shape.transform_size)
-            if values:
+            if layers:
                 values.put(frame, features.get(frame))
             features.pass_by(frame)
-        return records, values
-
-    def _transform(self, values: Pages, records: Pages) -> "Iterator[None]":
+        if not layers:
+            return records, ()
         from keta.microphones.circuit.paged import transform
 
-        return transform(self._shape, values, records)
+        return records, transform(shape, values, records, weights)
 
     def _search(self, records: Pages, buffers: "Any") -> Recognizer:
         from keta import container

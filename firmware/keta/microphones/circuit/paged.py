@@ -49,13 +49,14 @@ def _run(path: str, spread: "tuple | None", layer: tuple, weights: bytearray, va
         yield
 
 
-def transform(shape: "Any", values: Pages, records: Pages) -> "Iterator[None]":
-    """`values` has the features, with room for any layer's outputs. Each record gets its frame's output."""
+def transform(shape: "Any", values: Pages, records: Pages, weights: bytearray) -> "Iterator[None]":
+    """`values` has the features, with room for any layer's outputs, and `weights` room for any block's.
+
+    Each record gets its frame's output.
+    """
     layers = shape.paged_layers
     last, size = len(layers) - 1, layers[-1][1]
     blocks = [(None, layers[0])] + [layers[at : at + 2] for at in range(1, last, 2)] + [(None, layers[last])]
-    gc.collect()
-    weights = bytearray(max(_size(layer) + (_size(spread) if spread else 0) for spread, layer in blocks))
     for spread, layer in blocks:
         yield from _run(shape.path, spread, layer, weights, values)
     output = bytearray(size)
