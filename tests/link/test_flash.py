@@ -30,7 +30,7 @@ from support.serial_line import pseudo_port
 START = 4096
 
 
-def blank(size=1 << 20):
+def blank(size=1408 << 10):
     """An image that holds nothing but the record of where its file system lies."""
     return Image((b"\x07\x00MP" + struct.pack("<III", 0, 0x10000000 + START, size)).ljust(START, b"\0"))
 
@@ -254,11 +254,11 @@ def test_pins_are_chosen_by_the_chip(machine, name):
 
 
 def test_a_board_file_of_ones_own_is_checked_and_made_plain(tmp_path):
-    path = tmp_path / "pins.py"
+    path = tmp_path / "pins.PY"
     path.write_text("MICROPHONE = {}\r\n", encoding="utf-16")
     assert board_file(str(path)) == b"MICROPHONE = {}\n"
     path.write_text("\nMICROPHONE = {")
-    with pytest.raises(KetaError, match=r"pins\.py:2"):
+    with pytest.raises(KetaError, match=r"pins\.PY:2"):
         board_file(str(path))
     with pytest.raises(KetaError, match=r"choose from .*pico"):
         board_file("uno")

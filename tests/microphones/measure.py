@@ -21,13 +21,14 @@ from support.microphones import emulated, readings
 COST = """
 import gc, keta, time
 from array import array
+recognizer = keta.Recognizer("digits.keta")  # so that what the two share counts as its own
 def spin():
     start = time.ticks_us()
     for _ in range(2000):
         pass
     return time.ticks_diff(time.ticks_us(), start)
 def measure():
-    block, alone = array("h", range(320)), spin()
+    block, alone = array("h", range(320)), min(spin(), spin())
     gc.collect()
     heap = gc.mem_alloc()
     %s
@@ -36,8 +37,8 @@ def measure():
     while not microphone.readinto(block):
         time.sleep_ms(5)
     microphone.flush()
-    interrupts = 1 - alone / spin()
-    time.sleep_ms(130)
+    interrupts = 1 - alone / min(spin(), spin())  # the first warms the flash cache
+    time.sleep_ms(110)
     for _ in range(5):
         start = time.ticks_us()
         samples = microphone.readinto(block)
@@ -56,7 +57,7 @@ def cost(image):
     with emulated(image) as pico:
         repl = Repl(pico)
         for name, opening in DRIVERS.items():
-            print(name + ":", repl.run(COST % opening, 10), end="")
+            print(name + ":", repl.run(COST % opening, 20), end="")
             repl.reset()
 
 

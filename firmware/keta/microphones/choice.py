@@ -29,8 +29,10 @@ def choose(kind: "str | None", options: "dict[str, Any]", wanted: "Any" = ()) ->
     finally:
         for name in _RUN_ONCE:
             package, _, module = name.rpartition(".")
-            if name not in wanted and sys.modules.pop(name, None) and package:
-                delattr(sys.modules[package], module)
+            if name in sys.modules and name not in wanted:
+                del sys.modules[name]
+                if package:
+                    delattr(sys.modules[package], module)
 
 
 def _open(kind: "str | None", options: "dict[str, Any]") -> "Microphone":

@@ -64,7 +64,7 @@ def _squeezed(name: str) -> str:
 
 def board_file(name: str) -> bytes:
     """One of boards/ by its name, or the user's own .py file."""
-    if name.endswith(".py"):
+    if name.lower().endswith(".py"):
         return _own_board_file(name)
     boards = {path.stem: path for path in sorted(bundled("boards").glob("*.py"))}
     for stem, path in boards.items():

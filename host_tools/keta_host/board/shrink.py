@@ -57,7 +57,8 @@ def _declared(tree: ast.AST) -> set[str]:
 
 def _inline_numbers(module: ast.Module) -> None:
     """A private name that is set once, to a whole number, gives way to the number."""
-    stored, declared, values = _names(module, ast.Store), _declared(module), {}
+    stored, declared = _names(module, ast.Store), _declared(module)
+    values: dict[str, ast.expr] = {}
     for node in list(module.body):
         if isinstance(node, ast.Assign):
             names, value = ast.unparse(node.targets[0]).strip("()").split(", "), node.value
@@ -86,8 +87,8 @@ def _drop_unused_imports(module: ast.Module) -> None:
 
 def _shorten_locals(module: ast.Module) -> None:
     """Arguments keep their names, since a caller may use them."""
-    classes = [node for node in module.body if isinstance(node, ast.ClassDef)]
-    for function in (node for owner in (module, *classes) for node in owner.body if isinstance(node, _SCOPES)):
+    members = [member for node in module.body if isinstance(node, ast.ClassDef) for member in node.body]
+    for function in (node for node in module.body + members if isinstance(node, _SCOPES)):
         declared = _declared(function)
         taken = declared | set(_names(function))
         letters = (letter for letter in string.ascii_letters if letter not in taken)

@@ -107,7 +107,7 @@ class Overlay:
         self._large: list[int] = []
         self.discard()
         sizes = _Sizes()
-        self._loaded = self._search(Pages(1), sizes)
+        self._loaded: Any = self._search(Pages(1), sizes)
         self._shape, self._large = _Shape(self._loaded.model, bool(self._loaded.observer)), sizes.large
         self._loaded = None
         kernels.need("sentences")  # which only a frame asks for
@@ -119,7 +119,7 @@ class Overlay:
         """Drop the recording, and all the stages."""
         self._analyzer: Any = None
         self._features: Any = None
-        self._loaded: Any = None
+        self._loaded = None
         self._decoding = self._spoilt = False
         self.spares.clear()
         unloading.forget(self._wanted)
