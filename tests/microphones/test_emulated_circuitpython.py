@@ -53,6 +53,7 @@ def test_a_wrong_pin_is_named(board):
 
 def test_push_to_talk_records_from_a_pdm_microphone(board):
     pico, repl = board
+    pico.run(pico.unplayed / 16000)  # what an earlier test left
     pico.wire_pdm(23, 22)
     pico.drive(15, high=True)
     pico.play(8000 * np.sin(np.arange(64000) * 2 * np.pi * 500 / 16000))
