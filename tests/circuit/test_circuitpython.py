@@ -13,7 +13,7 @@ from keta_host.link.repl import Repl
 from keta_host.model import encode_model, load_model, save_model
 from keta_host.training.recipe import Analysis, Recipe
 from keta_host.training.trainer import train_manifest
-from support.demo import DEMO_WAV, json_lines, keta
+from support.demo import DEMO, json_lines, keta
 from support.microphones import demo, lines_until, quiet
 from support.ulab_cases import assert_exact_after_features, extreme_case, random_case
 
@@ -92,14 +92,13 @@ def test_the_flashed_program_hears_one_number_after_another_in_120_kb(uf2):
             pico.run(4)  # the front end is loaded again
 
 
-def test_what_monitor_saves_in_120_kb_replays(uf2, tmp_path):
-    (tmp_path / "board.uf2").write_bytes(held_to_120_kb(uf2).to_uf2())
-    port, log = f"emulator:{tmp_path}/board.uf2,play={DEMO_WAV}", tmp_path / "board.log"
+def test_what_monitor_saves_of_a_long_number_replays(uf2, tmp_path):
+    port, log = f"emulator:{uf2},play={DEMO / '5550142.flac'}", tmp_path / "board.log"
     watched = keta("monitor", "--port", port, "--features", "--log", log, "--json")
-    assert [line["text"] for line in json_lines(watched.stdout)] == ["4027"], watched.stderr
+    assert [line["text"] for line in json_lines(watched.stdout)] == ["5550142"], watched.stderr
     replayed = keta("replay", log)
     assert replayed.exit_code == 0, replayed.output
-    assert "same       4027" in replayed.stdout
+    assert "same       5550142" in replayed.stdout
 
 
 def test_ejecting_the_drive_cannot_restart_the_program_before_the_words_are_saved(uf2):
