@@ -29,6 +29,7 @@ _QUIET = const(10)
 # They keep the number of frames and of clipped ones, the voice's level, the latest levels of speech and of words, and
 # whether this frame is like a word. Then come three constants.
 _CLIPPED = const(13)
+_VOICE = const(14)
 _IS_TYPED = const(18)
 # The history is a ring of 32 levels and one of 16 greatest levels of speech. For a model with doubts, each frame's
 # level follows, plus 128 if it is not silent; and then each frame's open gap.
@@ -55,9 +56,10 @@ class Scorer:
         self.uses_levels = bool(self._kept or settings.far_slope or settings.nearer < 127)
         self.start()
 
-    def start(self) -> None:
+    def start(self, same_voice: bool = False) -> None:
         for index in range(_QUIET, _IS_TYPED):
-            self.state[index] = 0
+            if index != _VOICE or not same_voice:
+                self.state[index] = 0
         for index in range(_LEVELS):
             self._history[index] = 0
 

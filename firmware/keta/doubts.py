@@ -36,6 +36,7 @@ class Judge:
         for index, record in enumerate(template_records(model.sections[b"TMPL"])):
             self._kinds[2 * record[0]] = 2 if index >= model.own_templates else 3 if record[2] else 1
             self._kinds[2 * record[0] + 1] = record[1]
+        self._allowance = model.settings.grammar_allowance
         self._free = None
         if constrained:
             from keta.rival import Rival
@@ -71,7 +72,7 @@ class Judge:
         pairs = [(words[index - 1], words[index]) for index in range(1, count)]
         between = min(sum(_stray(levels, least, one[2], other[1]) for one, other in pairs), 20)
         lead = max(case.acoustic_cost - self._free.cost(), case.unfinished_lead) if self._free else 0
-        lead = min(max(case.checked(lead), 0), 120)
+        lead = min(max(case.checked(lead), 0), 255)
         clearness, clipping = _held(voice - (min(levels) & 127), 36), min(16 * clipped // case.word_frames, 16)
         clues = (
             (1, case.margin, min(case.margin, 40), lead, between, before, after)
@@ -91,10 +92,11 @@ class Judge:
             reason = "too loud"
         elif case.fails_check:
             reason = "failed check"
-        elif 2 * stray > case.word_frames and lead < 24:
+        elif 2 * stray > case.word_frames and lead < 24 and clearness >= 18:
             reason = "not a number"
         elif is_short or lead >= 24:
             reason = "wrong length" if stray > 3 or is_short else "failed check"
         else:
             reason = "too noisy" if clearness < 18 else "not a number" if between > 3 else "unsure"
-        return 100 * chance >> 16, reason, clipped >= 3
+        most = 100 * self._allowance // (self._allowance + lead) if case.fails_check else 100
+        return min(100 * chance >> 16, most), reason, clipped >= 3

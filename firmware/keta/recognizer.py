@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from keta.analyzer import Analyzer
 
 _LAG = const(16)  # frames that are searched again for a louder voice
+_SAME_VOICE = const(200)  # frames after an accepted result in which fainter talk is still someone else's
 # Indices into the scorer's state.
 _QUIET = const(10)
 _IS_NEARER = const(11)
@@ -125,7 +126,7 @@ class Recognizer:
         self.search.use_grammar(Grammar(len(texts) // 2, sections if b"GRAM" in sections else None))
 
     def _restart(self) -> None:
-        self._frames = self._awake_until = 0
+        self._frames = self._awake_until = self._voice_until = 0
         self._open(0)
 
     def _open(self, frame: int, anew: bool = False) -> None:
@@ -139,15 +140,15 @@ class Recognizer:
         self._next = frame  # the first frame not yet searched
         self._follows_voice = self.scorer.uses_levels and self._current is self.search
         self._current.start(frame)
-        self.scorer.start()
+        self.scorer.start(self._frames < self._voice_until)
 
     def _close(self) -> "Result | None":
         self.listening = False
         result = self._current.finish(self.strictness, self.scorer)
         if result:
             self._results.append(result)
-            if result.accepted:
-                self._awake_until = self._frames + self.model.settings.awake if result.wake else 0
+            self._awake_until = self._frames + self.model.settings.awake if result.wake else 0
+            self._voice_until = self._frames + _SAME_VOICE if result.accepted and not result.wake else 0
         return result
 
     def _frame(self, frame: int) -> None:

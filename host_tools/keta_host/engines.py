@@ -108,7 +108,7 @@ def open_engine(model: Path | str | Model | None = None, **options: Any) -> Iter
     elif search in LATTICE_SEARCHES:
         yield _lattice_engine(setup, search)
     else:
-        more = {"wake": setup.wake, "pause": setup.pause, "dictionary": setup.dictionary}
+        more: dict[str, Any] = {"wake": setup.wake, "pause": setup.pause, "dictionary": setup.dictionary}
         model = prepare_model(model, setup.grammar, setup.strictness, setup.language_weight, **more)
         if setup.port is None and setup.engine != "micropython":
             yield Engine(partial(reference.recognize, model), model.words, model)

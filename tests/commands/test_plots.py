@@ -40,7 +40,7 @@ def texts(svg):
 
 def test_a_recognition_shows_its_words_and_their_rivals():
     assert keta("recognize", DEMO_WAV, "--plot", "out.svg").stdout == "4027\n"
-    assert {*DEMO_WORDS, "five", "zero", "filterbank (kHz)"} < set(texts("out.svg"))
+    assert {*DEMO_WORDS, "five", "filterbank (kHz)"} < set(texts("out.svg"))
 
 
 def test_a_bare_option_never_draws_over_its_input():

@@ -126,7 +126,7 @@ def test_nbest_brings_its_own_search():
         ("--engine micropython --search two-pass", "a phone model cannot go with --engine micropython"),
         ("--search island --nbest 2", "--search astar|two-pass"),
         ("--search one-pass --nbest 2", "--search astar|two-pass"),
-        ("--search cyk --dictionary d", "--search two-pass|one-pass"),
+        ("--search cyk --dictionary d", "a --grammar or --wake"),
         ("--fillers oh", "--search left-to-right|island"),
         ("--beam 3", "--beam does not go with the two-level search"),
         ("--language-weight 2", "none was given"),

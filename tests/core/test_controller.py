@@ -87,7 +87,7 @@ def test_a_full_token_store_ends_the_utterance_on_both_sides(tmp_path):
         model,
         templates=tuple(replace(template, shortest=1, longest=1, entry_cost=0) for template in brief),
         silence=replace(model.silence, bias=np.full(len(model.silence), 511)),
-        settings=replace(model.settings, garbage_penalty=511),
+        settings=replace(model.settings, garbage_penalty=511, history=64),
     )
     samples = scene(*["4027"] * 6)
     trace = firmware_trace(tmp_path, model, samples)
@@ -172,6 +172,7 @@ print(json.dumps(seen))
 
 def test_too_little_memory_says_how_much_is_needed(board):
     code = """
+first = keta.Recognizer(model)  # it imports the code, which the estimate leaves out
 gc.collect()
 before = gc.mem_alloc()
 recognizer = keta.Recognizer(model)

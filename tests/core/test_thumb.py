@@ -85,7 +85,7 @@ def test_the_voice_is_followed_as_its_twin_follows_it(thumb):
         states = [array("i", [0] * 18 + [rng.integers(2), rng.integers(17), 50]) for _ in range(2)]
         states[1][:], histories = states[0], [bytearray(148), bytearray(148)]
         for frame in range(60):
-            level = int(rng.integers(4, 24)) + 100 * (5 <= frame < 15)
+            level = int(rng.integers(4, 24)) + 50 * (5 <= frame < 15) + 100 * (45 <= frame < 55)
             given = [*rng.integers(0, 512, 3).tolist(), 1, level if rng.random() < 0.97 else 256]
             vectors = bytes([0, rng.integers(256), level + rng.choice([0, 128])])
             for backend, state, history in zip((thumb, vars(voice)), states, histories, strict=True):

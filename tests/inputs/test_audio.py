@@ -65,8 +65,9 @@ def ffmpeg(target, *options):
     return target
 
 
-def words(samples):
-    return [word for result in recognize(load_model(), samples) if result.accepted for word in result.words]
+def words(samples, refused=False):
+    results = recognize(load_model(), samples)
+    return [word for result in results if result.accepted or refused for word in result.words]
 
 
 @pytest.fixture(params=["file", "pipe"])
@@ -220,7 +221,7 @@ def test_m4a_without_ffmpeg_gets_the_command(tmp_path, monkeypatch):
 def test_a_cut_file_gives_what_it_holds_and_then_its_fault(format, source):
     data = encoded(np.tile(CLEAN, 4), format=format)
     recording = Recording(source(data[: len(data) * 2 // 3]))
-    assert words(np.concatenate(list(recording)))[:4] == DEMO_WORDS
+    assert words(np.concatenate(list(recording)), refused=True)[:4] == DEMO_WORDS
     assert "cut short" in recording.fault
 
 

@@ -80,8 +80,9 @@ def test_noise_is_not_a_number(listen, sound):
         ("AN4 strings, noise at 10 dB", 2, 0.06),
     ],
 )
-def test_word_error_on_unheard_speakers(listen, data, name, stride, bound):
-    assert score(listen, DIGIT_SETS[name](data)[::stride]).word_error <= bound
+def test_word_error_of_the_best_guess_on_unheard_speakers(data, name, stride, bound):
+    with open_engine(strictness=0) as engine:
+        assert score(listener(engine), DIGIT_SETS[name](data)[::stride]).word_error <= bound
 
 
 @pytest.mark.parametrize(

@@ -112,5 +112,5 @@ def test_fitted_doubts_give_the_true_chance():
 
     for margin in rng.integers(100, size=3000).tolist():
         found.append((clues(margin), bool(rng.random() < 1 / (1 + np.exp(2 - margin / 10)))))
-    doubts = fit_doubts(found, (Scope.UTTERANCE,))
+    doubts = fit_doubts(found, ((Scope.UTTERANCE, ("margin",)),))
     assert [percent_right(doubts, clues(margin)) for margin in (0, 20, 42)] == pytest.approx([12, 50, 90], abs=5)

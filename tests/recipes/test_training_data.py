@@ -78,7 +78,9 @@ def test_the_words_of_the_typed_test_sets_are_never_synthesised(tmp_path):
     assert {"thirty", "line"} <= said and not {"twenty", "fine"} & said
 
 
-def test_scenes_are_seeded_and_their_frames_spell_their_digits(clips):
+def test_scenes_are_seeded_and_their_frames_spell_their_digits(clips, monkeypatch):
+    monkeypatch.setattr("keta_host.recipes.acoustic.phrases._SHORTEST_TAKE", 0)  # the demo has one brief "oh"
+
     def scenes():
         rng, noises = np.random.default_rng(0), [np.random.default_rng(1).normal(0, 99, 16000)]
         studio = Studio(clips, Surroundings(clips, noises, noises, rng, variety=12), 9, rng)

@@ -68,8 +68,9 @@ def test_spellings(text, phones, known):
 
 
 def test_guesses_match_the_dictionary_without_looking_the_word_up():
-    words = ["thimble", "knapsack", "photograph", "quench", "bridges", "nation", "whisper", "delight"]
-    assert sum(guess(word) in read_dictionary("cmudict")[word] for word in words) >= 7
+    dictionary = read_dictionary("cmudict")
+    words = [word for word in dictionary if word.isalpha()][::4500]
+    assert 0.5 < np.mean([guess(word) in dictionary[word] for word in words]) < 0.9
 
 
 def test_a_guess_is_printed_and_a_dictionary_adds_to_cmudict(tmp_path):

@@ -13,7 +13,7 @@ from keta_host.cli import options
 from keta_host.engines import prepare_model
 from keta_host.errors import KetaError
 from keta_host.files import bundled
-from keta_host.model import FRAMES_PER_SECOND
+from keta_host.model import FRAMES_PER_SECOND, load_model
 from keta_host.printing import describe, print_line, printable
 from keta_host.result import Result
 
@@ -90,7 +90,7 @@ def command(
         try:
             with open_case(log) as (lines, own):
                 if not (own or model) and is_of_first_release(lines):
-                    own = bundled(FIRST_DIGITS)
+                    own = load_model(bundled(FIRST_DIGITS))
                 done = replay(lines, prepare(own) if own and not model else prepared)
         except KetaError as error:
             print_line(printable(f"Error: {error}"), error=True)

@@ -122,4 +122,4 @@ TROUBLES: dict[str, Callable[[Setting], np.ndarray]] = {
 def troubled(name: str, strings: Sequence[np.ndarray], talk: Sequence[Callable[[], np.ndarray]]) -> list[np.ndarray]:
     """The same on every run. Each of `talk` reads one sentence."""
     rng = np.random.default_rng(0)
-    return [TROUBLES[name](Setting(sound, lambda: talk[rng.integers(len(talk))](), rng)) for sound in strings]
+    return [TROUBLES[name](Setting(sound, lambda: talk[int(rng.integers(len(talk)))](), rng)) for sound in strings]

@@ -7,7 +7,6 @@ import numpy as np
 
 from keta_host.model import HOP, FrontEnd, Transform
 from keta_host.reference.frontend import FrontEndStream
-from keta_host.reference.loudness import Neighbourhood
 from keta_host.reference.transform import TransformStream
 
 
@@ -17,7 +16,7 @@ class _Pair(NamedTuple):
 
 
 class Frames(_Pair):
-    """It unpacks as those two. `levels` has each frame's loudness and the greatest nearby, or zeros if unknown."""
+    """It unpacks as those two. `levels` has each frame's loudness and that of the look-ahead later, or zeros."""
 
     levels: np.ndarray
 
@@ -44,7 +43,7 @@ class Analyzer:
         self._look_ahead = self._to_drop = transform.look_ahead if transform else 0
         self._features = np.zeros((0, front_end.size), np.uint8)  # of frames whose transform is still to come
         self._activity = np.zeros(0, np.int64)
-        self._neighbourhood = Neighbourhood(self._look_ahead)
+        self._loudness = np.zeros(0, np.int64)
         self._count = 0
         self._last = np.zeros(0, np.int16)
 
@@ -57,7 +56,9 @@ class Analyzer:
 
     def push_features(self, features: np.ndarray, activity: np.ndarray, loudness: np.ndarray | None = None) -> Frames:
         """The same from the front end's output, such as that of a log."""
-        levels = self._neighbourhood.push(np.zeros_like(activity) if loudness is None else loudness)
+        every = np.concatenate([self._loudness, np.zeros_like(activity) if loudness is None else loudness])
+        ahead = every[self._look_ahead :]
+        levels, self._loudness = np.column_stack([every[: len(ahead)], ahead]), every[len(ahead) :]
         if self._transform is None:
             return Frames(features, activity, levels)
         outputs = self._transform.push(features)[self._to_drop :]

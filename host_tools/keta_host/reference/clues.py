@@ -84,7 +84,7 @@ class Witness:
             1,
             margin,
             min(margin, 40),
-            min(max(grammar_lead, 0), 120),
+            min(max(grammar_lead, 0), 255),
             min(sum(stray(one.end, other.start) for one, other in pairwise(words)), 20),
             before,
             after,

@@ -36,6 +36,10 @@ class Case(NamedTuple):
     unfinished_lead: int = 0  # of the best reading, if that is no whole sentence
     near_miss_lead: int | None = None
 
+    @property
+    def fails_check(self) -> bool:
+        return self.near_miss_lead is not None and self.near_miss_lead >= 0
+
 
 class Verdict(NamedTuple):
     percent: int  # 0 only for words that are no sentence of the grammar, which are refused at any strictness
@@ -57,9 +61,10 @@ def _reason(case: Case, clues: Clues) -> str:
     stray = known.stray_between + known.stray_before + known.stray_after
     if known.clipping >= 4:
         return "too loud"
-    if case.near_miss_lead is not None and case.near_miss_lead >= 0:
+    if case.fails_check:
         return "failed check"
-    if 2 * stray > sum(word.end - word.start for word in case.words) and known.grammar_lead < _CLEAR_LEAD:
+    is_mostly_other = 2 * stray > sum(word.end - word.start for word in case.words)
+    if is_mostly_other and known.grammar_lead < _CLEAR_LEAD and known.clearness >= _NOISY:
         return "not a number"
     if not case.complete or case.unfinished_lead or known.grammar_lead >= _CLEAR_LEAD:
         return "wrong length" if stray > 3 or case.unfinished_lead or not case.complete else "failed check"
@@ -103,6 +108,8 @@ class Judge:
         if self._doubts:
             clues = self.clues(case)
             percent, reason = percent_right(self._doubts, clues), _reason(case, clues)
+            if case.fails_check:  # a digit that is plainly heard is not to be mended
+                percent = min(percent, _percent(clues.utterance.grammar_lead, self._settings.grammar_allowance))
         else:
             percent, reason = self._against_rivals(case)
         clipped = bool(self._doubts) and self._witness.clipped >= _CLIPPED_FRAMES
@@ -128,7 +135,7 @@ class Judge:
         as_words, as_sentence = self._percents(case.acoustic_cost, frames, self._constrained, case.near_miss_lead)
         if as_words < 50 or (case.complete and as_words <= as_sentence):
             reason = "not a number"
-        elif case.near_miss_lead is not None and case.near_miss_lead >= 0:
+        elif case.fails_check:
             reason = "failed check"
         else:
             reason = "wrong length" if case.unfinished_lead or not case.complete else "unsure"

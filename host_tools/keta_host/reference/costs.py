@@ -19,7 +19,7 @@ class FrameCosts(NamedTuple):
     best: int = 0  # the least cost of any row, with no penalty
     wordlike: bool = False  # it is a word's more than it is garbage, or it is speech and some words are typed
     level: int = 0  # its loudness
-    nearby: int = 0  # the greatest loudness around it
+    ahead: int = 0  # that of the frame that lies the transform's look-ahead later
 
 
 def row_costs(vectors: np.ndarray, rows: Rows, settings: Settings) -> np.ndarray:

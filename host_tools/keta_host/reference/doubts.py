@@ -6,9 +6,11 @@ from keta_host.model import Doubt, Scope
 from keta_host.reference.clues import Clues, UtteranceClues, WordClues
 
 NAT = 1024  # log odds are in these
-# The chance in 4096ths that a doubt is idle, at log odds from -8 nats to 4 in halves.
-_CHANCES = (4095, 4094, 4092, 4090, 4086, 4079, 4069, 4051, 4022, 3976, 3902, 3785, 3608, 3349, 2994, 2550, 2048)
-_CHANCES += (1546, 1102, 747, 488, 311, 194, 120, 74, 0)
+# The chance in 4096ths that a doubt is idle, at log odds from -8 nats to 4.5 in halves.
+_CHANCES = (
+    *(4095, 4094, 4092, 4090, 4086, 4079, 4069, 4051, 4022, 3976, 3902, 3785, 3608, 3349, 2994, 2550, 2048, 1546),
+    *(1102, 747, 488, 311, 194, 120, 74, 0),
+)
 
 
 def doubt(scope: Scope, **weights: int) -> Doubt:

@@ -5,7 +5,6 @@ import numpy as np
 from keta_host.reference.spectrum import top_bit
 
 CLIPPED = 128  # added to a level
-_BEHIND = 10  # frames
 _FULL_SCALE = 32000
 # Every fourth new sample is compared with the one 0.75 ms before. That favours 350 to 1,000 Hz, where all vowels are
 # about equally strong, over hum and hiss.
@@ -19,19 +18,3 @@ def loudness(spans: np.ndarray) -> np.ndarray:
     top = top_bit(totals).astype(np.int64)
     levels = np.minimum(6 * top + (6 * (totals - (1 << top)) >> top), CLIPPED - 1)
     return levels + CLIPPED * (abs(samples) >= _FULL_SCALE).any(axis=1)
-
-
-class Neighbourhood:
-    """Pairs each frame's level with the greatest from ten frames before it to the transform's look-ahead after it."""
-
-    def __init__(self, look_ahead: int) -> None:
-        self._window = _BEHIND + 1 + look_ahead
-        self._levels = np.zeros(_BEHIND, np.int64)
-
-    def push(self, levels: np.ndarray) -> np.ndarray:
-        self._levels = every = np.concatenate([self._levels, levels])
-        if len(every) < self._window:
-            return np.zeros((0, 2), np.int64)
-        windows = np.lib.stride_tricks.sliding_window_view(every, self._window)
-        self._levels = every[len(windows) :]
-        return np.column_stack([windows[:, _BEHIND], (windows % CLIPPED).max(axis=1)])

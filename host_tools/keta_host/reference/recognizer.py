@@ -14,6 +14,7 @@ from keta_host.reference.wake import Spotter
 from keta_host.result import Result
 
 _BLOCK = 4 * SAMPLE_RATE  # bounds the memory that a long recording takes
+_SAME_VOICE = 200  # frames after an accepted result in which fainter talk is still someone else's
 _SPEECH_WEIGHT = 4  # a frame of sound undoes this many of silence, so a stray one in noise only delays the end
 
 
@@ -25,7 +26,7 @@ class Recognizer:
         self._scorer = Scorer(model)
         self._search = search or TwoLevelSearch(model)
         self._spotter = Spotter(model) if model.settings.wake_word else None
-        self._voice = Voice(model.settings)
+        self._voice = Voice(model)
         self._reset()
 
     def push(self, samples: np.ndarray) -> list[Result]:
@@ -51,6 +52,7 @@ class Recognizer:
         self._frames = 0
         self._recent: deque[FrameCosts] = deque(maxlen=LAG)
         self._awake_until = 0  # a frame; it counts only with a wake phrase
+        self._voice_until = 0
         self._open(0)
 
     def _open(self, first_frame: int, anew: bool = False) -> None:
@@ -63,7 +65,7 @@ class Recognizer:
         self._next = first_frame  # the first that is not yet searched
         self._length = self._quiet = 0
         self._current.start(first_frame)
-        self._voice.start()
+        self._voice.start(self._frames < self._voice_until)
 
     def _catch_up(self) -> bool:
         """False if the search has no room for another frame."""
@@ -105,11 +107,12 @@ class Recognizer:
             return None
         result = self._current.finish()
         if result and result.wake:
-            self._awake_until = self._frames + settings.awake
+            self._awake_until, self._voice_until = self._frames + settings.awake, 0
             self._open(max(result.segments[0].end, self._frames + 1 - LAG))
             return result
-        if result and result.accepted:
+        if result:  # a refused one too, since whoever tries again begins with the wake phrase
             self._awake_until = 0
+            self._voice_until = self._frames + _SAME_VOICE if result.accepted else 0
         if ended:
             self._listening = False
         else:

@@ -2,21 +2,24 @@
 
 from collections import deque
 
-from keta_host.model import Settings
+from keta_host.model import Model
 from keta_host.reference.costs import FrameCosts
 from keta_host.reference.loudness import CLIPPED
 
 LAG = 16  # frames that a word may take to reach its full level
+_BEHIND = 10  # frames before this one, and the look-ahead after it, in which any sound is nearby
 _HELD = 3  # frames that a level must last, so that a click does not count
 
 
 class Voice:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, model: Model) -> None:
+        self._settings, self._look_ahead = model.settings, model.transform.look_ahead if model.transform else 0
         self.start()
 
-    def start(self) -> None:
-        self._level = 0  # the greatest so far of what sounded like the model's words
+    def start(self, same_voice: bool = False) -> None:
+        if not same_voice:
+            self._level = 0  # the greatest so far of what sounded like the model's words
+        self._around = deque([0] * (size := _BEHIND + 1 + self._look_ahead), size)
         self._latest = deque([(0, 0)] * _HELD, _HELD)
         self._speech = deque([0] * LAG, LAG)  # the greatest of any speech, as it stood after each recent frame
         self.is_nearer = False
@@ -31,7 +34,9 @@ class Voice:
         self.is_nearer = earlier > 0 and self._level < earlier + settings.nearer <= words
         self._speech.append(max(self._speech[-1], speech))
         self._level = max(self._level, words)
-        discount = (self._level - costs.nearby - settings.far) * settings.far_slope
+        self._around.append(costs.ahead % CLIPPED)
+        self._around[_BEHIND] = level
+        discount = (self._level - max(self._around) - settings.far) * settings.far_slope
         if discount <= 0:
             return costs
         gap = max(costs.gap - discount, 0)

@@ -34,7 +34,7 @@ _PATH_COSTS = {
 # speakers' enrolled and other words, and are given for a unit of 32.
 _JOINED = {"history": 24, "haste": 16, "far": 14, "nearer": 18}
 _DOUBTS = {
-    Scope.UTTERANCE: {"one": -4000, "grammar_lead": 50},
+    Scope.UTTERANCE: {"one": -4000, "grammar_lead": 40},
     Scope.LEARNED: {"one": -3500, "margin": -9, "is_one_word": 2700, "lead": -55},  # for words fitted in later
     Scope.ENROLLED: {"one": -4800, "margin": -8, "is_one_word": 2600, "fit": 19, "lead": -55},
 }

@@ -37,7 +37,8 @@ def _letter_sounds(word: str) -> tuple[Pronunciation, ...] | None:
     phones = read_dictionary(CMUDICT)[word][0]
     best: dict[int, tuple[float, tuple[Pronunciation, ...]]] = {0: (0, ())}  # by the number of phones used
     for place, letter in enumerate(word):
-        choices = {(vowel,): 0.6 + _LATER * place for vowel in VOWELS - {"ER"} if letter in "aeiouy"}
+        choices: dict[Pronunciation, float] = {}
+        choices |= {(vowel,): 0.6 + _LATER * place for vowel in VOWELS - {"ER"} if letter in "aeiouy"}
         choices |= {sound: 0.05 * rank + _LATER * place for rank, sound in enumerate(_SOUNDS.get(letter, ()))}
         choices[()] = 1
         reached: dict[int, tuple[float, tuple[Pronunciation, ...]]] = {}

@@ -18,10 +18,7 @@ from keta_host.typed.spelling import Entries, guess_notes, parts_of, ways_of
 
 MAX_TYPED_PHONES = 40
 MOST_WAYS = 3  # of saying one word
-_ENTRY_COST = 14
-_GARBAGE_PENALTY = (
-    26  # at least: garbage is the same phones in any order, and so comes closer to typed words than to digits
-)
+_GARBAGE_PENALTY = 32  # at least: garbage is the same phones in any order, so it comes close to typed words
 _LONGEST = (40, 5)  # frames: so many, and so many more for each row
 _VARIANTS = {"AX": "AH", "AXR": "ER", "IX": "IH", "UX": "UW", "DX": "D", "EL": "AH L", "EM": "AH M", "EN": "AH N"}
 
@@ -84,7 +81,6 @@ def _templates(model: Model, table: UnitTable, word: int, ways: list[tuple[Pronu
             Steps.ADVANCE,
             len(string),
             min(_LONGEST[0] + _LONGEST[1] * len(string), MAX_WORD_FRAMES),
-            entry_cost=_ENTRY_COST,
             shared=True,
         )
         for string in strings

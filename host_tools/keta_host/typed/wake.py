@@ -10,7 +10,7 @@ from keta_host.model.limits import check_model
 from keta_host.typed.templates import can_type, type_words
 
 # A typed phrase must gain so much a row. Those were tuned to give about one false wake in an hour of talk.
-_GAIN_PER_ROW, _SLACK = 13, 13
+_GAIN_PER_ROW, _SLACK = 12, 15
 _ENROLLED_GAIN, _ENROLLED_SLACK = 4, 8  # an enrolled one is nearly always the best row itself
 _SAFE_ROWS, _SAFE_ENROLLED_ROWS = 12, 18  # about six phones
 
@@ -25,7 +25,7 @@ def _tolerance(model: Model, templates: list[Template]) -> tuple[int, int]:
 
 def with_wake(model: Model, phrase: str, dictionary: Path | str | None = None) -> tuple[Model, list[str]]:
     """The model listening for this phrase before all else, and notes for the user."""
-    names, notes = [fold(word.name) for word in model.words], []
+    names, notes = [fold(word.name) for word in model.words], list[str]()
     if not fold(phrase):
         raise KetaError('--wake takes a phrase, such as "hey computer"')
     if fold(phrase) not in names:

@@ -18,11 +18,10 @@ from keta_host.recipes.acoustic.targets import DIGITS, FIRST_ROWS, GARBAGE, ROOM
 
 _CERTAINTY = 12  # nats: what a row would cost at a posterior of 1, which keeps every bias above 0
 _GARBAGE_BIAS = 10  # a garbage row stands for a whole phone and obeys no order, so unaided it wins too easily
-_SILENCE_BIAS = 6  # for its prior, which is far over any word's
-_UNIT_BIAS = 7
+_SILENCE_BIAS = 10  # for its prior, which is far over any word's
+_UNIT_BIAS = 10
 _FEW = 200  # ticks
 _PRIOR_WEIGHT = 0.7  # the share of its phone's log prior that is taken out of a unit's posterior
-_ENTRY_COST = 24
 _LONGEST = 75  # frames
 
 
@@ -53,7 +52,7 @@ def assemble(learner: Learner, counts: np.ndarray) -> tuple[Model, UnitTable]:
         return Rows(rows.vectors[first:end], rows.bias[first:end] + bias)
 
     templates = tuple(
-        Template(word, part(first, end), Steps.ADVANCE, end - first, _LONGEST, entry_cost=_ENTRY_COST)
+        Template(word, part(first, end), Steps.ADVANCE, end - first, _LONGEST)
         for word, (first, end) in enumerate(pairwise(FIRST_ROWS))
     )
     words, garbage = tuple(map(Word.named, DIGITS)), part(GARBAGE, ROWS, _GARBAGE_BIAS)

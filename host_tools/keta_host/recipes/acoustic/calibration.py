@@ -18,11 +18,23 @@ from keta_host.reference.search import TwoLevelSearch
 from keta_host.result import Result
 from keta_host.typed import type_words
 
-_SCOPES = (*[Scope.UTTERANCE] * 2, *[Scope.LEARNED] * 3, *[Scope.TYPED] * 3)
+_STRAYS = (*(name for name in UtteranceClues._fields if name.startswith(("stray", "touching"))), "is_one_word", "words")
+_FIT = (*WordClues._fields, "is_one_word")
+# Each doubt's scope, and the clues that it may use.
+PLAN: tuple[tuple[Scope, tuple[str, ...]], ...] = (
+    (Scope.UTTERANCE, ("margin", "close_margin", "clearness", "clipping", "words")),
+    (Scope.UTTERANCE, _STRAYS),
+    (Scope.UTTERANCE, (*_STRAYS, "margin")),
+    (Scope.UTTERANCE, ("grammar_lead",)),
+    (Scope.LEARNED, _FIT),
+    (Scope.LEARNED, (*_FIT, "margin", "clearness")),
+    (Scope.TYPED, _FIT),
+    (Scope.TYPED, (*_FIT, "margin", "stray_between")),
+)
 # Which way each clue may push, so that the doubts stay sensible where the trials did not go. 0 is either way.
-_SIGNS = (*UtteranceClues(0, -1, -1, 1, 1, 1, 1, 1, 1, 1, 1, 0, -1, -1, 1), *WordClues(1, -1, -1, -1, 1))
+_SIGNS = (*UtteranceClues(0, -1, -1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, -1, 1), *WordClues(1, -1, -1, -1, 1))
 _STIFFNESS = 0.15  # the pull on a weight, for a clue of unit spread
-_STARTS = 4
+_STARTS = 3
 
 Outcome = tuple[Clues, bool]
 
@@ -71,8 +83,10 @@ def outcomes(model: Model, table: UnitTable, trials: Iterable[Trial]) -> Iterato
             yield clues, script.said is not None and _text(words) == _text(script.said)
 
 
-def fit_doubts(found: list[Outcome], scopes: tuple[Scope, ...] = _SCOPES) -> tuple[Doubt, ...]:
+def fit_doubts(found: list[Outcome], plan: tuple[tuple[Scope, tuple[str, ...]], ...] = PLAN) -> tuple[Doubt, ...]:
     """By maximum likelihood, from a few starts."""
+    scopes, names = [scope for scope, _ in plan], (*UtteranceClues._fields, *WordClues._fields)
+    used = torch.tensor([[name in ("one", *own) for name in names] for _, own in plan])
     rows = [(index, scope, values) for index, (clues, _) in enumerate(found) for scope, values in subjects(clues)]
     owners, right = torch.tensor([row[0] for row in rows]), torch.tensor([is_right for _, is_right in found])
     applies = torch.tensor([[scope == own for own in scopes] for _, scope, _ in rows])
@@ -83,7 +97,7 @@ def fit_doubts(found: list[Outcome], scopes: tuple[Scope, ...] = _SCOPES) -> tup
     signs = torch.tensor(_SIGNS)
 
     def weights(free: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        scaled = torch.where(signs == 0, free, signs * free.square())
+        scaled = torch.where(signs == 0, free, signs * free.square()) * used
         own = scaled / spreads
         return torch.cat([own[:, :1] - (own * means).sum(dim=1, keepdim=True), own[:, 1:]], dim=1), scaled
 
@@ -96,7 +110,7 @@ def fit_doubts(found: list[Outcome], scopes: tuple[Scope, ...] = _SCOPES) -> tup
 
     def descend(seed: int) -> torch.Tensor:
         free = 0.7 * torch.rand(len(scopes), CLUES, generator=torch.Generator().manual_seed(seed), dtype=torch.float64)
-        free[:, 0] = -1.5
+        free[:, 0] = -0.9
         optimiser = torch.optim.LBFGS(
             [free.requires_grad_()], max_iter=300, history_size=20, line_search_fn="strong_wolfe"
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -32,6 +33,7 @@ class Learner:
             Muon(matrices, lr=0.008, weight_decay=0.015),
             torch.optim.AdamW(groups, lr=0.01, betas=(0.9, 0.98), fused=True),
         ]
+        self._parts: list[Any] = [self.network, self.objective, *self._optimisers]
         self.recent = torch.zeros(4)  # losses
 
     def step(self, batch: Batch, rate: float, teacher: Opinion | None) -> Opinion:
@@ -47,12 +49,11 @@ class Learner:
         return opinion
 
     def state(self) -> list:
-        parts = (self.network, self.objective, *self._optimisers)
-        return [self.network.shifts, *(part.state_dict() for part in parts)]
+        return [self.network.shifts, *(part.state_dict() for part in self._parts)]
 
     def restore(self, state: list) -> None:
         self.network.shifts = state[0]
-        for part, saved in zip((self.network, self.objective, *self._optimisers), state[1:], strict=True):
+        for part, saved in zip(self._parts, state[1:], strict=True):
             part.load_state_dict(saved)
 
 

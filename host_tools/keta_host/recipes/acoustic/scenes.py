@@ -104,7 +104,7 @@ class Studio:
         samples = hardware.record(rng, self._surround(samples, rows), self._draw("hum", len(samples)))
         ends = np.arange(HOP, len(samples), HOP * np.exp(rng.normal(0, 0.08))).astype(int)
         spans = sliding_window_view(np.pad(samples, (SPAN, 0), "edge"), SPAN)[ends]
-        return self._hear(samples, ends, dull=False), loudness(spans)
+        return self._hear(samples, ends, dull=False), loudness(spans.astype(np.int64))
 
     def _perform(
         self, ticks: int, usable: int, opening: Piece | None
