@@ -98,5 +98,5 @@ class Judge:
             reason = "wrong length" if stray > 3 or is_short else "failed check"
         else:
             reason = "too noisy" if clearness < 18 else "not a number" if between > 3 else "unsure"
-        most = 100 * self._allowance // (self._allowance + lead) if case.fails_check else 100
+        most = 100 * self._allowance // (self._allowance + lead)
         return min(100 * chance >> 16, most), reason, clipped >= 3

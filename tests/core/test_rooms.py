@@ -45,7 +45,7 @@ def closes_after(samples, **options):
 
 def test_a_fainter_voice_gives_no_digits_and_does_not_hold_the_result_back(heard):
     faint = 0.06 * np.concatenate([spoken("5550142"), spoken("0915")])
-    samples = scene(0.3, faint[:30000], "4027", faint, hiss=3)
+    samples = scene(0.3, faint[:30000], 0.35, "4027", faint, hiss=3)
     assert accepted(heard(samples))[0] == "4027"
     assert closes_after(samples) < 1.5
     deaf = replace(load_model(), settings=replace(load_model().settings, far=127, nearer=127))

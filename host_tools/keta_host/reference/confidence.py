@@ -108,8 +108,8 @@ class Judge:
         if self._doubts:
             clues = self.clues(case)
             percent, reason = percent_right(self._doubts, clues), _reason(case, clues)
-            if case.fails_check:  # a digit that is plainly heard is not to be mended
-                percent = min(percent, _percent(clues.utterance.grammar_lead, self._settings.grammar_allowance))
+            # The doubts take most speech to be in the grammar, but a word that is plainly heard is not to be mended.
+            percent = min(percent, _percent(clues.utterance.grammar_lead, self._settings.grammar_allowance))
         else:
             percent, reason = self._against_rivals(case)
         clipped = bool(self._doubts) and self._witness.clipped >= _CLIPPED_FRAMES
