@@ -27,5 +27,5 @@ def test_it_sets_rings_and_stops_only_after_its_wake_phrase(image, tmp_path):
         assert lines_until(pico, "Set", 15) == ["Set for 3 seconds"]
         set_at = pico.now()
         assert lines_until(pico, "Time", 4) == ["Time is up"] and 2.9 < pico.now() - set_at < 3.1
-        say("hey kitchen", "stop the timer")
+        say("hey kitchen", "cancel the timer")
         assert lines_until(pico, "Stopped", 8) == ["Stopped"]
