@@ -52,6 +52,12 @@ def test_a_fainter_voice_gives_no_digits_and_does_not_hold_the_result_back(heard
     assert "4027" not in accepted(recognize(deaf, samples))
 
 
+@pytest.mark.parametrize("gain", [0.14, 0.3])
+def test_a_faint_start_of_a_number_is_not_dropped_for_the_rest(heard, gain):
+    results = heard(scene(0.3, gain * spoken("836")[:9000], "4027", 0.3, hiss=3))
+    assert [result.text for result in results] == ["834027"]
+
+
 def test_a_pause_ends_a_number_only_when_it_is_long_enough(heard):
     samples = scene(0.3, "4027", 1.3, "836", 0.3)
     assert accepted(heard(samples)) == ["4027", "836"]

@@ -9,6 +9,8 @@ from keta_host.reference.loudness import CLIPPED
 LAG = 16  # frames that a word may take to reach its full level
 _BEHIND = 10  # frames before this one, and the look-ahead after it, in which any sound is nearby
 _HELD = 3  # frames that a level must last, so that a click does not count
+# So early in an utterance, what came before may be the speaker's own faint first word: a voice must be nearer still.
+_EARLY, _EARLY_MORE = 70, 8  # frames, dB
 
 
 class Voice:
@@ -22,6 +24,7 @@ class Voice:
         self._around = deque([0] * (size := _BEHIND + 1 + self._look_ahead), size)
         self._latest = deque([(0, 0)] * _HELD, _HELD)
         self._speech = deque([0] * LAG, LAG)  # the greatest of any speech, as it stood after each recent frame
+        self._frames = 0
         self.is_nearer = False
 
     def step(self, costs: FrameCosts) -> FrameCosts:
@@ -29,9 +32,10 @@ class Voice:
         settings, level = self._settings, costs.level % CLIPPED
         self._latest.append((level * (not costs.silent), level * costs.wordlike))
         speech, words = map(min, zip(*self._latest, strict=True))
-        earlier = self._speech[0]
+        earlier, nearer = self._speech[0], settings.nearer + _EARLY_MORE * (self._frames < _EARLY)
+        self._frames += 1
         # Only as the level is passed: later, starting again would cut off the new voice's first consonant.
-        self.is_nearer = earlier > 0 and self._level < earlier + settings.nearer <= words
+        self.is_nearer = earlier > 0 and self._level < earlier + nearer <= words
         self._speech.append(max(self._speech[-1], speech))
         self._level = max(self._level, words)
         self._around.append(costs.ahead % CLIPPED)

@@ -41,6 +41,9 @@ _NEARER = const(27)
 # And into the history.
 _SPEECH_RING = const(32)
 _LEVELS = const(48)
+# In its first frames, an utterance is begun anew only by a voice that is so many dB nearer still.
+_EARLY = const(70)
+_EARLY_MORE = const(8)
 
 
 @micropython.asm_thumb
@@ -159,6 +162,10 @@ def follow_voice(r0, r1, r2, r3):
     ldr(r6, [r0, 4 * _IS_NEARER])
     ldr(r7, [r1, 4 * _NEARER])
     add(r6, r6, r7)
+    cmp(r4, _EARLY)
+    bge(late)
+    add(r6, _EARLY_MORE)
+    label(late)
     ldr(r7, [r0, 4 * _VOICE])
     cmp(r7, r6)
     bge(not_nearer)

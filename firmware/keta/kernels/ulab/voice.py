@@ -39,6 +39,9 @@ _NEARER = const(27)
 # And into the history.
 _SPEECH_RING = const(32)
 _LEVELS = const(48)
+# In its first frames, an utterance is begun anew only by a voice that is so many dB nearer still.
+_EARLY = const(70)
+_EARLY_MORE = const(8)
 
 
 def weigh_frame(state: array, settings: array, vectors: bytearray) -> None:
@@ -63,7 +66,8 @@ def _follow(state: array, settings: array, level: int, history: bytearray) -> No
     words = _held(state, _LATEST + 1, level * state[_WORDLIKE])
     earlier = history[_SPEECH_RING + (frame & 15)]
     history[_SPEECH_RING + (frame & 15)] = max(speech, history[_SPEECH_RING + (frame - 1 & 15)])
-    state[_IS_NEARER] = earlier if state[_VOICE] < earlier + settings[_NEARER] <= words else 0
+    nearer = earlier + settings[_NEARER] + _EARLY_MORE * (frame < _EARLY)
+    state[_IS_NEARER] = earlier if state[_VOICE] < nearer <= words else 0
     state[_VOICE] = max(state[_VOICE], words)
     first = frame - 10 & 31
     nearby = max((bytes(history[:32]) * 2)[first : first + 11 + look_ahead])

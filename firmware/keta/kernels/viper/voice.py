@@ -37,6 +37,9 @@ _NEARER = const(27)
 # And into the history.
 _SPEECH_RING = const(32)
 _LEVELS = const(48)
+# In its first frames, an utterance is begun anew only by a voice that is so many dB nearer still.
+_EARLY = const(70)
+_EARLY_MORE = const(8)
 
 
 @micropython.viper
@@ -88,7 +91,7 @@ def follow_voice(state: ptr32, settings: ptr32, vectors: ptr8, history: ptr8) ->
                 latest = history[_SPEECH_RING + (frame - 1 & 15)]
                 state[_IS_NEARER] = history[_SPEECH_RING + (frame & 15)]
                 history[_SPEECH_RING + (frame & 15)] = held if held > latest else latest
-        latest = state[_IS_NEARER] + settings[_NEARER]
+        latest = state[_IS_NEARER] + settings[_NEARER] + (_EARLY_MORE if frame < _EARLY else 0)
         if held < latest or state[_VOICE] >= latest:
             state[_IS_NEARER] = 0
         if held > state[_VOICE]:
