@@ -153,10 +153,19 @@ def test_the_emulated_pico_enrols_through_its_microphone_and_keeps_the_words(emu
         repl = Repl(pico)
         repl.run("import keta\nfrom keta.enroll import enroll\nmicrophone = keta.microphone()", 20)
         repl.start("enroll('words.keta', ['aia', 'uei'], microphone, 'digits.keta'); print('Saved')")
+
+        def in_hiss_until(ending):
+            """The emulated ADC has no noise of its own, and a room that falls silent and returns is a sound."""
+            for _ in range(50):
+                pico.play(in_room([], rng, margin=0.1))
+                if printed := pico.read_until(ending, 0.2):
+                    return printed
+            pytest.fail(f"the board printed {pico.read_waiting()}")
+
         for word in THRICE[:6]:
-            assert f"Say {word}".encode() in pico.read_until(b"of 3)", 10)
-            pico.play(spoken([word], rng))
-        assert pico.read_until(b"Saved", 10)
+            assert f"Say {word}".encode() in in_hiss_until(b"of 3)")
+            pico.play(spoken([word], rng, margin=0.2))
+        in_hiss_until(b"Saved")
         pico.power_cycle()
         model = decode_model(pico.image().files()["words.keta"])
     assert heard(model, spoken(SENTENCE[:3], rng)) == SENTENCE[:3]

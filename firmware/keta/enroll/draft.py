@@ -20,15 +20,15 @@ if TYPE_CHECKING:
 # The numbers of `keta train`, whose recipe.py, review.py, calibration.py and extension.py say why.
 _PLAIN = (26, 1, 24, 128, 3, 120, 191, 268, 352, 443, 541, 649, 766, 892, 1030, 1180, 1342, 1519, 1711, 1919, 2146)
 _PLAIN_TOP = (2392, 2659, 2950, 3265, 3608, 3981, 4386, 4826, 5304, 5823, 6387, 7000)
-_RADIUS = 128
+_RADIUS = 200
 _HEAD_START = 13  # tenths of the unit
 _SKIP = 1
 _DOUBTS = (  # scope, and weights by clue
     (0, {0: -4000, 3: 40}),
     (1, {0: -3500, 1: -9, 11: 2700, 16: -55}),
-    (3, {0: -4800, 1: -8, 11: 2600, 15: 19, 16: -55}),
+    (3, {0: -7300, 1: -5, 9: 300, 11: 2700, 15: 15, 16: -15, 17: -13}),
 )
-_COST_CLUES = (1, 3, 15, 16)
+_COST_CLUES = (1, 3, 15, 16, 17)
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "oh")
 # Fields of a template's record.
 _RECORD_WORD = const(0)
@@ -44,7 +44,7 @@ def settings_section(unit: int, joined: bool) -> bytearray:
 
     values = (
         1,  # metric
-        7 if joined else 5,  # distance_shift
+        8 if joined else 5,  # distance_shift
         cost(30 if joined else 15),  # quiet_cost
         cost(16),  # quiet_slope
         cost(5),  # silence_margin
@@ -191,7 +191,8 @@ class Draft(Model):
         self._means += averager.mean(vectors)
         self._scatters.append(averager.least_cost(take, [rows_section(averager.mean(self._means), size)]))
         scatter = max(sum(self._scatters) // len(self._scatters), 16)
-        spread = _median(self._spreads) if self._spreads else 35 * scatter // 100
+        # `keta train` compares averages of several analyses of each take, which lie about this much closer.
+        spread = 7 * _median(self._spreads) // 8 if self._spreads else 35 * scatter // 100
         self.unit = min(max(spread, scatter // 4), 6 * scatter // 10, 127)  # four units stay within a frame's 511
         if self._is_new:
             after = take.vectors[take.frames * size :]

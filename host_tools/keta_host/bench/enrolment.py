@@ -1,4 +1,4 @@
-"""Models trained from three takes a word: word error, with a refusal as wrong, and what they wrongly accept."""
+"""Models trained from three takes a word: word error, and what they wrongly accept."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -31,20 +31,23 @@ _Cell = Callable[[str], str]  # from a set's name
 _Trials = Iterable[tuple[Model, Sequence[Recording]]]
 
 
-def _score(trials: _Trials, condition: str = "as recorded") -> Score:
+def _score(trials: _Trials, condition: str = "as recorded", refused: bool = False) -> Score:
     total = Score()
     for model, recordings in trials:
 
         def listen(samples: np.ndarray, model: Model = model) -> list[str]:
-            return [word for result in recognize(model, [samples]) if result.accepted for word in result.words]
+            results = recognize(model, [samples])
+            return [word for result in results if result.accepted or refused for word in result.words]
 
         total.files += score(listen, recordings, condition).files
     return total
 
 
 def _error(trials: _Trials, condition: str = "as recorded") -> str:
-    total = _score(trials, condition)
-    return f"{total.word_error:.1%} of {total.words}"
+    """Of the best guesses, and in brackets with each refused word as an error."""
+    trials = list(trials)
+    best, accepted = (_score(trials, condition, refused) for refused in (True, False))
+    return f"{best.word_error:.1%} ({accepted.word_error:.1%}) of {best.words}"
 
 
 def _accepted(trials: _Trials) -> str:

@@ -31,14 +31,17 @@ _PATH_COSTS = {
     "grammar_allowance": (4, 6, 4),
 }
 # A model with a transform also follows the speaker's voice, and has doubts. Those of a word were fitted on the `dev`
-# speakers' enrolled and other words, and are given for a unit of 32.
+# speakers' enrolled and other words, in quiet and in noise, and are given for a unit of 32.
 _JOINED = {"history": 24, "haste": 16, "far": 14, "nearer": 18}
 _DOUBTS = {
     Scope.UTTERANCE: {"one": -4000, "grammar_lead": 40},
     Scope.LEARNED: {"one": -3500, "margin": -9, "is_one_word": 2700, "lead": -55},  # for words fitted in later
-    Scope.ENROLLED: {"one": -4800, "margin": -8, "is_one_word": 2600, "fit": 19, "lead": -55},
+    Scope.ENROLLED: {
+        **{"one": -7300, "margin": -5, "stray_by_one_word": 300, "is_one_word": 2700},
+        **{"fit": 15, "lead": -15, "whole_lead": -13},
+    },
 }
-_COST_CLUES, _USUAL_UNIT = ("margin", "grammar_lead", "fit", "lead"), 32
+_COST_CLUES, _USUAL_UNIT = ("margin", "grammar_lead", "fit", "lead", "whole_lead"), 32
 
 
 def silence_rows(space: Space, takes: Sequence[Take], examples: Sequence[Example]) -> Rows:

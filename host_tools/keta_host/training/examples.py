@@ -14,7 +14,7 @@ from keta_host.training.trimming import Span
 
 _MARGIN = 12  # frames on each side of a word, which cover what the transform looks at
 _HISS = 10 ** (-50 / 20)  # stands in for the margins of a take that was cut tight
-_NEIGHBOURS = 2
+_NOISES = (0, 0.15)  # a take is analysed between other words once for each, in noise at this share of its level
 _LONGEST_CONTEXT = 50  # frames
 
 
@@ -63,11 +63,22 @@ def _alone(take: Take, space: Space, random: np.random.Generator) -> tuple[np.nd
     return word, room
 
 
-def _between(take: Take, neighbours: Sequence[Take], space: Space) -> np.ndarray:
-    speech = take.speech
-    left, right = (other.speech * (speech.std() / other.speech.std()) for other in neighbours)
-    vectors = space.frames(np.concatenate([left, speech, right[: _MARGIN * HOP]])).vectors
-    return vectors[len(left) // HOP :][: len(speech) // HOP]
+def _noise(length: int, slope: float, random: np.random.Generator) -> np.ndarray:
+    """Of unit power: white for a slope of 0, and brown for 1."""
+    spectrum = np.fft.rfft(random.normal(size=length))
+    noise = np.fft.irfft(spectrum / np.maximum(np.linspace(0, 1, len(spectrum)), 0.02) ** slope, length)
+    return noise / noise.std()
+
+
+def _between(
+    take: Take, fellows: Sequence[Take], space: Space, noise: float, random: np.random.Generator
+) -> np.ndarray:
+    speech, neighbours = take.speech, (fellows[index].speech for index in random.integers(len(fellows), size=2))
+    left, right = (other * (speech.std() / other.std()) for other in neighbours)
+    samples = np.concatenate([left, speech, right[: _MARGIN * HOP]])
+    if space.transform:  # which undoes most of the noise. Plain features would only be blurred by it
+        samples += noise * speech.std() * _noise(len(samples), 0.7, random)
+    return space.frames(samples).vectors[len(left) // HOP :][: len(speech) // HOP]
 
 
 def isolated_examples(takes: Sequence[Take], space: Space) -> list[Example]:
@@ -79,9 +90,7 @@ def isolated_examples(takes: Sequence[Take], space: Space) -> list[Example]:
     examples = []
     for take in tqdm(takes, "analysing", disable=None, leave=False):
         word, room = _alone(take, space, random)
-        fellows = by_speaker[take.speaker]
-        pairs = random.integers(len(fellows), size=(_NEIGHBOURS, 2))
-        versions = [word, *(_between(take, [fellows[index] for index in pair], space) for pair in pairs)]
+        versions = [word, *(_between(take, by_speaker[take.speaker], space, noise, random) for noise in _NOISES)]
         examples.append(Example(take.words[0], np.mean(versions, axis=0), take, room))
     return examples
 
@@ -91,9 +100,8 @@ def other_rooms(takes: Sequence[Take], space: Space) -> np.ndarray:
     random, margin, vectors = np.random.default_rng(0), 2 * _MARGIN, []
     for turn, (slope, decibels) in enumerate(product((0, 0.5, 1), (10, 20, 30))):
         speech = takes[turn * len(takes) // 9].speech[: _LONGEST_CONTEXT * HOP]
-        spectrum = np.fft.rfft(random.normal(size=len(speech) + 2 * margin * HOP))
-        noise = np.fft.irfft(spectrum / np.maximum(np.linspace(0, 1, len(spectrum)), 0.02) ** slope)
-        frames = space.frames(np.pad(speech, margin * HOP) + noise * speech.std() / noise.std() / 10 ** (decibels / 20))
+        noise = _noise(len(speech) + 2 * margin * HOP, slope, random)
+        frames = space.frames(np.pad(speech, margin * HOP) + noise * speech.std() / 10 ** (decibels / 20))
         vectors += [frames.vectors[4 : margin - 2], frames.vectors[2 - margin : -2]]
     return np.concatenate(vectors)
 

@@ -11,7 +11,7 @@ from keta_host.model import FrontEnd, Metric, Model, Settings, Steps, Template, 
 from keta_host.training.examples import Space
 
 # Of the transform's output. It outweighs the plain features, which help with unseen words but suffer in noise.
-_RADIUS = 128
+_RADIUS = 200
 # With no transform to undo noise, a higher floor hides more of it.
 _PLAIN = FrontEnd(pre_emphasis=24, depth=128)
 _NYQUIST = 4100  # Hz, with a little to spare for a filter's foot
@@ -63,7 +63,7 @@ class Recipe:
         size = base.vector_size
         if narrow:  # the empty channels would match no room's noise
             size = transform.size + sum(top <= _NYQUIST for top in base.front_end.edges[2:]) // 4 * 4
-        return Space(base.front_end, transform, size, Settings(distance_shift=7))
+        return Space(base.front_end, transform, size, Settings(distance_shift=8))
 
     @property
     def keeps_length(self) -> bool:
