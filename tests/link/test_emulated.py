@@ -157,7 +157,7 @@ def test_doctor_names_a_microphone_that_cannot_work(ready, tmp_path):
 @pytest.mark.parametrize(
     ("command", "kernel", "fault", "named"),
     [
-        ("flash", "distances", "    add(r4, 99)\n", "differs from the reference at frame 0 (0.00 s), distances"),
+        ("flash", "distances", "    lsl(r3, r3, 1)\n", "differs from the reference at frame 0 (0.00 s), distances"),
         ("doctor", "microphone", "    add(r3, 99)\n", "wrong code: the board fails its self-test: the microphone's"),
         ("doctor", "microphone", "    add(r0, 1)\n", "stopped in its self-test"),
     ],
@@ -179,6 +179,7 @@ def test_bench_runs_on_a_pico_2(image, tmp_path):
     assert "(the emulated Pico 2), 150 MHz, thumb kernels" in printed and "equal the reference's: yes" in printed
 
 
+SLOWEST_CLOCK = b"import machine\nmachine.freq(18_000_000)"
 HASTEN_ADC = b"""
 import machine
 def hasten(_):
@@ -195,7 +196,7 @@ machine.Timer(period=100, callback=hasten)
         ("too quiet", 0.004, {}),
         ("wrong channel", 1, {"keta_board.py": board_file("pico_i2s")}),
         ("wrong sample rate", 1, {"boot.py": HASTEN_ADC}),
-        ("overruns", 1, {"boot.py": b"import machine\nmachine.freq(18_000_000)"}),
+        ("overruns", 1, {"boot.py": SLOWEST_CLOCK, "digits.keta": encode_model(load_model("large"))}),
     ],
 )
 def test_doctor_names_the_fault(ready, fault, gain, files):

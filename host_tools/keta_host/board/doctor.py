@@ -16,6 +16,7 @@ _RATE_TOLERANCE = 0.02  # timing a recording of a few seconds is good to well un
 _LEAST_CONTRAST = 15  # dB of speech over the noise, under which errors climb steeply
 _CLIPPED_SHARE = 0.001
 _RAIL = 31000  # an analogue input that rests beyond this is not driven by a microphone's amplifier
+_ADC_STEP = 16  # of 12 bits in 16, which the analogue driver's filter smooths out of the samples
 _MOST_LOAD = 0.9
 _LEAST_OVER_HUM = 20  # dB
 _MOST_NOISE = -45  # dBFS: above it the noise is at fault, and below it the speech
@@ -48,9 +49,9 @@ class Levels:
     noise: float
 
     @classmethod
-    def of(cls, samples: np.ndarray) -> "Levels":
+    def of(cls, samples: np.ndarray, least_step: int = 1) -> "Levels":
         """No noise is taken to be finer than the converter's step."""
-        step = np.diff(np.unique(samples).astype(int)).min()
+        step = max(np.diff(np.unique(samples).astype(int)).min(), least_step)
         frames = samples[: len(samples) // HOP * HOP].reshape(-1, HOP).std(axis=1)
         return cls(*map(_decibels, np.percentile(np.maximum(frames, step / 2), [97, 10])))
 
@@ -193,7 +194,7 @@ def examine(session: Session, seconds: float, live: bool = True) -> Checkup:
         else:
             checkup.faults.append(_no_signal(recording))
         return checkup
-    checkup.levels = Levels.of(recording.samples)
+    checkup.levels = Levels.of(recording.samples, _ADC_STEP if "analogue" in recording.source else 1)
     checkup.clipped, checkup.hum = clipped_share(recording.samples), mains_hum(recording.samples)
     busy = session.busy_seconds
     try:
