@@ -88,6 +88,8 @@ def _prepare(data: Path, source: str) -> Path:
 
 def load_seed(data: Path) -> list[Recording]:
     """The first call takes some minutes, on every core. Its work is kept until the manifests change."""
+    for source in (*ENGLISH, "arabic"):  # before any slow work begins
+        corpus_file(data, f"{source}/train.tsv")
     jobs = (*_SEED, *SYNTHETIC, "arabic")
     with ProcessPoolExecutor() as pool:
         files = list(tqdm(pool.map(partial(_prepare, data), jobs), "aligning and synthesising", len(jobs)))
