@@ -12,14 +12,14 @@ from tqdm import tqdm
 
 from keta_host.cache import cached_folder
 from keta_host.files import write_whole
-from keta_host.model import Model, save_model
+from keta_host.model import Doubt, Model, Scope, save_model
 from keta_host.model.table import UnitTable, encode_table
 from keta_host.recipes.acoustic import corpus
 from keta_host.recipes.acoustic.assemble import assemble
 from keta_host.recipes.acoustic.calibration import fit_doubts, outcomes
 from keta_host.recipes.acoustic.recipe import Run
 from keta_host.recipes.acoustic.scenes import Surroundings
-from keta_host.recipes.acoustic.settings import ENROLLED_DOUBT
+from keta_host.recipes.acoustic.settings import ENROLLED_DOUBT, TYPED_EASE
 from keta_host.recipes.acoustic.targets import label
 from keta_host.recipes.acoustic.trials import Trial, Trials
 
@@ -38,10 +38,15 @@ def _trials(run: Run, data: Path, count: int) -> Path:
     return cached_folder(f"{run.folder.name}/trials-{run.alignment}-{count}", fill) / "trials.pickle"
 
 
+def _eased(doubt: Doubt) -> Doubt:
+    one, *others = doubt.weights
+    return Doubt(doubt.scope, (one - TYPED_EASE * (doubt.scope == Scope.TYPED), *others))
+
+
 def _calibrated(file: Path, assembled: tuple[Model, UnitTable]) -> Model:
     trials: list[Trial] = pickle.loads(file.read_bytes())
     found = list(outcomes(*assembled, tqdm(trials, "calibrating", disable=None)))
-    return replace(assembled[0], doubts=(*fit_doubts(found), ENROLLED_DOUBT))
+    return replace(assembled[0], doubts=(*map(_eased, fit_doubts(found)), ENROLLED_DOUBT))
 
 
 def build(run: Run, data: Path, output: Path, trials: int = TRIALS) -> list[Path]:

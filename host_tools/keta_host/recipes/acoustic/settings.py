@@ -14,6 +14,7 @@ SETTINGS = Settings(
     allowance=40,
     allowance_rate=100,
     grammar_allowance=60,
+    strictness=60,  # of numbers between 50 and 60, nearly half are wrong
     history=14,
     most_margin=160,
     haste=16,
@@ -21,5 +22,8 @@ SETTINGS = Settings(
     far_slope=6,
     nearer=13,
 )
+# Taken off the log odds of the typed words' doubts. The trials' sentences are short and often outside their grammar:
+# of whole `dev` orders to which the fitted doubts gave 50 to 60, nearly nine in ten were right.
+TYPED_EASE = 400
 # For words that are enrolled into a built-in model. It was fitted on the `dev` speakers' Arabic words.
-ENROLLED_DOUBT = doubt(Scope.ENROLLED, one=400, margin=-11, is_one_word=800, lead=-87, whole_lead=-2, duration=-83)
+ENROLLED_DOUBT = doubt(Scope.ENROLLED, one=0, margin=-11, is_one_word=800, lead=-87, whole_lead=-2, duration=-83)
