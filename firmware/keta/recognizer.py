@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from keta.analyzer import Analyzer
 
+_COLLECT_EVERY = const(4096)  # bytes, while a model loads
 _LAG = const(16)  # frames that are searched again for a louder voice
 _SAME_VOICE = const(200)  # frames after an accepted result in which fainter talk is still someone else's
 # Indices into the scorer's state.
@@ -33,11 +34,17 @@ def _usual_parts() -> tuple:
 
 
 def _loaded(load: "Callable[[str], Any]", path: str) -> "Any":
+    """It collects often, or what stays would be strewn among the garbage and leave no hole for a large buffer."""
+    threshold: Any = getattr(gc, "threshold", lambda *_: None)
+    before = threshold()
     gc.collect()
     try:
+        threshold(_COLLECT_EVERY)
         return load(path)
     except MemoryError:
         pass  # leave the handler first, so that what was half built can be collected
+    finally:
+        threshold(before)
     gc.collect()
     from keta.memory import shortage
 

@@ -19,6 +19,7 @@ from keta_host.board.firmware import compile_module, firmware_files
 from keta_host.board.flash import Order, flash
 from keta_host.board.program import board_file, main_program
 from keta_host.emulator import Image, Pico
+from keta_host.engines import prepare_model
 from keta_host.errors import KetaError
 from keta_host.files import firmware_folder
 from keta_host.inputs.audio import read_audio
@@ -249,3 +250,11 @@ print(dma.count)
 """
     with Pico(Image.load(image("micropython-1.28")).with_files({})) as pico:
         assert Repl(pico).run(code) == "100\n"
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_large_model_and_a_grammar_of_sixty_words_run_beside_the_microphone(image, data, release):
+    board = flashed(Image.load(image(release)), prepare_model("large", str(data / "orders/orders.gram")))
+    with Pico(board.with_files(board.files() | {"main.py": main_program()})) as pico:
+        pico.play(read_audio(data / "orders/audio/d05dadab.opus"))
+        assert b"double shot medium roast house coffee" in pico.read_until(b"\n", 15)

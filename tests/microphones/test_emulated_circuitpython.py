@@ -47,7 +47,7 @@ microphone.close()""", 20)  # fmt: skip
 
 
 def test_a_wrong_pin_is_named(board):
-    with pytest.raises(BoardCodeError, match=r"KetaError: cannot open the analog microphone .*Invalid pin"):
+    with pytest.raises(BoardCodeError, match=r"^.*: KetaError: cannot open the analog microphone .*Invalid pin"):
         board[1].run("keta.microphone(pin=5)", 20)
 
 

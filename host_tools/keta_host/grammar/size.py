@@ -8,8 +8,8 @@ from keta_host.grammar.optimize import is_deterministic
 from keta_host.model import Grammar, Model, encode_model
 from keta_host.model.memory import heap_bytes
 
-# Of MicroPython's 235 kB, keta's code takes 53 and a microphone 20, and some of the rest is in pieces too small to use.
-PICO_HEAP_BYTES = 135_000
+# Of MicroPython's 235 kB, keta's code takes up to 63 and a microphone 21, and some of the rest is in pieces too small to use.
+PICO_HEAP_BYTES = 140_000
 
 
 class Size(NamedTuple):

@@ -22,8 +22,9 @@ class BoardCodeError(KetaError):
     """Code that was sent to the board raised an exception there."""
 
     def __init__(self, board: str, traceback: str) -> None:
-        super().__init__(f"on {board}:\n{traceback.strip()}")
         self.last_line = traceback.strip().rpartition("\n")[2]
+        is_foreseen = self.last_line.startswith("KetaError: ")
+        super().__init__(f"on {board}: {self.last_line}" if is_foreseen else f"on {board}:\n{traceback.strip()}")
 
 
 class Repl:
