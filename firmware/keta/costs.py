@@ -4,7 +4,6 @@ from array import array
 
 from keta import kernels
 from keta.compat import const
-from keta.container import new_buffer
 from keta.model import Model
 
 TYPE_CHECKING = False
@@ -53,7 +52,7 @@ class Scorer:
         state = [0] * _IS_TYPED + [int(b"USES" in model.sections), model.look_ahead, self._kept]
         self.control = array("i", [0, settings.distance_shift, settings.metric] + state)
         self.state: Any = memoryview(self.control)[3:]
-        self._history = new_buffer(_LEVELS + 2 * self._kept)
+        self._history = bytearray(_LEVELS + 2 * self._kept)
         self.uses_levels = bool(self._kept or settings.far_slope or settings.nearer < 127)
         self.start()
 

@@ -75,16 +75,16 @@ def test_a_drive_that_boot_py_has_taken_is_written_through_the_console(uf2, monk
         assert pico.image().files().items() >= (package | {"digits.keta": b"a model"}).items()
 
 
-def held_to_125_kb(uf2):
-    """The Python stack, which is set aside before the heap, takes the rest."""
+def held_to_120_kb(uf2):
+    """Of 165.8 kB, the Python stack takes 46.2 more than its usual 1.5. It is set aside before the heap."""
     image = flashed(Image.load(uf2), load_model())
-    return image.with_files(image.files() | {SETTINGS_PATH: SETTINGS + b"CIRCUITPY_PYSTACK_SIZE = 43000\n"})
+    return image.with_files(image.files() | {SETTINGS_PATH: SETTINGS + b"CIRCUITPY_PYSTACK_SIZE = 47700\n"})
 
 
-def test_the_flashed_program_hears_one_number_after_another_in_125_kb(uf2):
-    with Pico(held_to_125_kb(uf2)) as pico:
+def test_the_flashed_program_hears_one_number_after_another_in_120_kb(uf2):
+    with Pico(held_to_120_kb(uf2)) as pico:
         with Repl(pico) as repl:
-            assert repl.evaluate("__import__('gc').mem_free()") < 126_000
+            assert repl.evaluate("__import__('gc').mem_free()") < 120_000
         lines_until(pico, "this board records", 20)
         for number in "5550142", "836":
             pico.play(np.append(quiet(0.5), demo(number)))

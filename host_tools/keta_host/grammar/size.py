@@ -8,7 +8,7 @@ from keta_host.grammar.optimize import is_deterministic
 from keta_host.model import Grammar, Model, encode_model
 from keta_host.model.memory import heap_bytes
 
-# Of MicroPython's 235 kB, keta's code takes up to 63 and a microphone 21, and some of the rest is in pieces too small to use.
+# Of MicroPython's 235 kB, keta's code takes up to 63 and a microphone 21, and some of the rest is in pieces.
 PICO_HEAP_BYTES = 140_000
 
 

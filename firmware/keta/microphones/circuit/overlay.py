@@ -12,6 +12,7 @@ from keta.microphones.base import HOP
 from keta.microphones.circuit import unloading
 from keta.microphones.circuit.pages import Pages
 from keta.recognizer import Recognizer
+from keta.result import Result
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from keta.microphones.circuit.recorder import Recorder
-    from keta.result import Result
 
 # In bytes.
 _ROOMY = 64_000  # of recording, which make a long number safe
@@ -61,6 +61,21 @@ def load_beside(load: "Callable[[], Recognizer]", recorder: "Recorder") -> "tupl
     recorder.flush()
     recognizer = load_within(load, recorder.spare + _ROOMY)
     return recognizer, Turns(recognizer, recorder) if isinstance(recognizer, Overlay) else recorder
+
+
+def _moved(value: "Any") -> "Any":
+    """A copy, made while the heap is empty. Where the search left it, a result would split the next one's room."""
+    if isinstance(value, str):
+        return (value + " ")[:-1]
+    if isinstance(value, (list, tuple)):
+        return type(value)(map(_moved, value))
+    if isinstance(value, dict):
+        return dict(map(_moved, value.items()))
+    if isinstance(value, Result):
+        old, value = value, Result([], [], [])
+        for name, field in old.__dict__.items():
+            setattr(value, name, _moved(field))
+    return value
 
 
 class _Shape:
@@ -174,7 +189,9 @@ class Overlay:
         self._loaded.finish()
         while result := self._loaded.result():
             self._results.append(result)
+        records = buffers = None  # type: ignore[assignment]
         self.discard()
+        self._results = _moved(self._results)
 
     def _keep(self, frame: int) -> None:
         analyzer, features = self._analyzer, self._features
@@ -206,10 +223,10 @@ class Overlay:
 
     def _search(self, records: Pages, buffers: "Any") -> Recognizer:
         from keta import container
-        from keta.microphones.circuit.playback import PagedModel, Playback, shed
+        from keta.microphones.circuit.playback import Playback, model_for, shed
 
         Recognizer.parts, container.recycled = (
-            (PagedModel, lambda model, on_frame: Playback(model, on_frame, records)),
+            (lambda path: model_for(path, records), lambda model, on_frame: Playback(model, on_frame, records)),
             buffers,
         )
         try:

@@ -55,6 +55,13 @@ class PagedModel(Model):
                 self.transform_size = width = outputs
 
 
+def model_for(path: str, records: "Pages") -> PagedModel:
+    """No utterance outlasts its recording, so the search need keep no room for more."""
+    model = PagedModel(path)
+    model.settings.longest_utterance = min(model.settings.longest_utterance, records.count + 1)
+    return model
+
+
 def shed() -> None:
     """A model is only data once it is built, and the code that reads and checks one takes 7 kB."""
     for kind in Model, PagedModel:
