@@ -85,6 +85,11 @@ def test_the_files_that_exist_settle_the_code_page(tmp_path):
     assert read(tmp_path, "path;text\npięć.wav;pięć\n", "cp1250") == [Entry(tmp_path / "pięć.wav", ("pięć",))]
 
 
+def test_a_column_that_is_only_guessed_to_be_the_text_is_named(caplog):
+    assert read_rows("path,speaker,length\na.wav,Al,1.3\n", "list.csv")[0].text == "1.3"
+    assert "'length' is taken for what was said" in caplog.text
+
+
 def test_a_missing_file_is_never_swapped_for_a_namesake(tmp_path):
     touch(tmp_path, "1.wav", "two/1.wav", "take.wav", "take.flac")
     entries = read(tmp_path, "path,text\none/1.wav,one\n/gone/one/1.wav,one\ntake,one\n")

@@ -1,5 +1,6 @@
 """The rows of a manifest, whatever its delimiter and the titles of its columns."""
 
+import logging
 import re
 from functools import cache
 from typing import NamedTuple
@@ -14,6 +15,7 @@ _COLUMN_NAMES = {  # the likeliest first, without spaces, hyphens and underscore
     "text": ("text", "transcript", "transcription", "sentence", "words", "word", "label"),
     "speaker": ("speaker", "speakerid", "clientid", "voice"),
 }
+_log = logging.getLogger(__name__)
 
 
 class Row(NamedTuple):
@@ -80,9 +82,10 @@ def _headless(lines: list[Line]) -> _Layout | None:
         if len(cells) > 1 and "path" in (columns := _columns(cells)):
             # A header after all. Its text column can go by any name, if it is the only one left.
             others = set(range(len(cells))) - set(columns.values())
-            return (
-                _Layout(columns | {"text": min(others)}, len(cells), lines[index + 1 :]) if len(others) == 1 else None
-            )
+            if len(others) != 1:
+                return None
+            _log.warning("The manifest has no column 'text', so %r is taken for what was said.", cells[min(others)])
+            return _Layout(columns | {"text": min(others)}, len(cells), lines[index + 1 :])
         if len(cells) > 1 and _is_audio(cells[0]):
             return _Layout({"path": 0, "text": 1, "speaker": 2}, 3, lines[index:])
         if len(cells) == 2 and _is_audio(cells[1]):
