@@ -223,10 +223,10 @@ class Overlay:
 
     def _search(self, records: Pages, buffers: "Any") -> Recognizer:
         from keta import container
-        from keta.microphones.circuit.playback import Playback, model_for, shed
+        from keta.microphones.circuit.playback import PagedModel, Playback, shed
 
         Recognizer.parts, container.recycled = (
-            (lambda path: model_for(path, records), lambda model, on_frame: Playback(model, on_frame, records)),
+            (PagedModel, lambda model, on_frame: Playback(model, on_frame, records)),
             buffers,
         )
         try:

@@ -55,13 +55,6 @@ class PagedModel(Model):
                 self.transform_size = width = outputs
 
 
-def model_for(path: str, records: "Pages") -> PagedModel:
-    """No utterance outlasts its recording, so the search need keep no room for more."""
-    model = PagedModel(path)
-    model.settings.longest_utterance = min(model.settings.longest_utterance, records.count + 1)
-    return model
-
-
 def shed() -> None:
     """A model is only data once it is built, and the code that reads and checks one takes 7 kB."""
     for kind in Model, PagedModel:
@@ -78,6 +71,8 @@ class Playback:
         self.size, self.ahead_at, self._look_ahead = model.vector_size, model.vector_size + 2, model.look_ahead
         self.vectors = bytearray(self.size + 4)
         self._on_frame, self._records, self._next = on_frame, records, 0
+        # The scorer, which is made next, then keeps no room for more frames than there are.
+        model.settings.longest_utterance = min(model.settings.longest_utterance, records.count + 1)
 
     def feed(self, *_: object) -> None:
         self._records.pass_by(self._next - _RECENT)
