@@ -96,6 +96,14 @@ class Score:
         return self.files[-1]
 
     @property
+    def best_guesses(self) -> "Score":
+        """The score of the results if none were refused."""
+        score = Score()
+        for scored in self.files:
+            score.add_words(scored.said, [word for result in scored.results for word in result.words])
+        return score
+
+    @property
     def pairs(self) -> Counter[Pair]:
         return Counter(pair for scored in self.files for pair in scored.pairs)
 

@@ -8,10 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
-from keta_host.bench.accuracy import score
 from keta_host.bench.accuracy_sets import CONDITIONS, DIGIT_SETS, OTHER_SETS, Recording
 from keta_host.bench.enrolment_board import enrol_on_micropython
 from keta_host.bench.enrolment_sets import SETS, Rooms, Speaker, load_speakers, takes
@@ -31,23 +29,18 @@ _Cell = Callable[[str], str]  # from a set's name
 _Trials = Iterable[tuple[Model, Sequence[Recording]]]
 
 
-def _score(trials: _Trials, condition: str = "as recorded", refused: bool = False) -> Score:
+def _score(trials: _Trials, condition: str = "as recorded") -> Score:
     total = Score()
     for model, recordings in trials:
-
-        def listen(samples: np.ndarray, model: Model = model) -> list[str]:
-            results = recognize(model, [samples])
-            return [word for result in results if result.accepted or refused for word in result.words]
-
-        total.files += score(listen, recordings, condition).files
+        for words, samples in recordings:
+            total.add(words, recognize(model, [CONDITIONS[condition](samples)]))
     return total
 
 
 def _error(trials: _Trials, condition: str = "as recorded") -> str:
     """Of the best guesses, and in brackets with each refused word as an error."""
-    trials = list(trials)
-    best, accepted = (_score(trials, condition, refused) for refused in (True, False))
-    return f"{best.word_error:.1%} ({accepted.word_error:.1%}) of {best.words}"
+    total = _score(trials, condition)
+    return f"{total.best_guesses.word_error:.1%} ({total.word_error:.1%}) of {total.words}"
 
 
 def _accepted(trials: _Trials) -> str:

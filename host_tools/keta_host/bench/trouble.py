@@ -10,22 +10,13 @@ from keta_host.bench.table import table
 from keta_host.corpora import corpus_file, derived_sets, trouble_sets
 from keta_host.corpora.trouble import TROUBLES
 from keta_host.engines import Engine
-from keta_host.evaluation import Evaluation, evaluate
+from keta_host.evaluation import evaluate
 from keta_host.inputs.audio import read_audio
 from keta_host.inputs.manifest import Entry, read_manifest
 from keta_host.model import SAMPLE_RATE, Word
-from keta_host.scoring import Score
 from keta_host.verdicts import RIGHT, WRONG, Heard, ranking, tally
 
 _SURE = 90
-
-
-def best_guesses(evaluation: Evaluation) -> Score:
-    """Word error if nothing were refused."""
-    score = Score()
-    for scored in evaluation.score.files:
-        score.add_words(scored.said, [word for result in scored.results for word in result.words])
-    return score
 
 
 def _peer_right(peer: Peer, entries: Sequence[Entry]) -> str:
@@ -46,7 +37,7 @@ def _conditions(engine: Engine, data: Path, peer: Peer | None) -> Iterator[str]:
         counts, every = tally(evaluation.heard), every + evaluation.heard
         shares = [f"{counts[kind] / len(entries):.0%}" for kind in (RIGHT, WRONG)]
         peer_right = [_peer_right(peer, entries)] if peer else []
-        rows.append([name, len(entries), *shares, f"{best_guesses(evaluation).word_error:.1%}", *peer_right])
+        rows.append([name, len(entries), *shares, f"{evaluation.score.best_guesses.word_error:.1%}", *peer_right])
     header = ["trouble", "strings", "right", "wrong", "word error of the best guess"]
     yield table(header + ["PocketSphinx right"] * bool(peer), rows)
     sure = [is_right for one in every for result, is_right in one.results if round(100 * result.confidence) >= _SURE]
