@@ -90,6 +90,11 @@ def test_a_column_that_is_only_guessed_to_be_the_text_is_named(caplog):
     assert "'length' is taken for what was said" in caplog.text
 
 
+def test_trying_code_pages_does_not_repeat_that_warning(tmp_path, caplog):
+    read(tmp_path, "path;Wörter\nfünf.wav;fünf\n", "cp1252")
+    assert caplog.text.count("is taken for what was said") == 1
+
+
 def test_a_missing_file_is_never_swapped_for_a_namesake(tmp_path):
     touch(tmp_path, "1.wav", "two/1.wav", "take.wav", "take.flac")
     entries = read(tmp_path, "path,text\none/1.wav,one\n/gone/one/1.wav,one\ntake,one\n")

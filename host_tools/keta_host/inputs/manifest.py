@@ -44,7 +44,8 @@ def _from_table(path: Path, encoding: str | None) -> list[Entry]:
 
     def files_found(text: str) -> int:
         try:
-            return sum(finder.find(row.path).exists() for row in read_rows(text, str(path)) if not row.path.isascii())
+            rows = read_rows(text, str(path), warn=False)
+            return sum(finder.find(row.path).exists() for row in rows if not row.path.isascii())
         except KetaError:
             return -1
 

@@ -28,9 +28,10 @@ class _Layout(NamedTuple):
     columns: dict[str, int]
     width: int
     body: list[Line]
+    guessed: str | None = None  # the title of a column that is only taken to be the text
 
 
-def read_rows(content: str, name: str) -> list[Row]:
+def read_rows(content: str, name: str, *, warn: bool = True) -> list[Row]:
     """The header may follow a title. With no header, the columns are the audio file, its text and its speaker."""
 
     @cache
@@ -43,6 +44,8 @@ def read_rows(content: str, name: str) -> list[Row]:
                 rows = [row for line in layout.body if (row := _row(line, layout, delimiter, name))]
                 if not rows:
                     raise KetaError(f"{name} lists no recordings")
+                if warn and layout.guessed is not None:
+                    _log.warning("The manifest has no column 'text', so %r is taken for what was said.", layout.guessed)
                 return rows
     if not content.strip():
         raise KetaError(f"{name} is empty")
@@ -84,8 +87,8 @@ def _headless(lines: list[Line]) -> _Layout | None:
             others = set(range(len(cells))) - set(columns.values())
             if len(others) != 1:
                 return None
-            _log.warning("The manifest has no column 'text', so %r is taken for what was said.", cells[min(others)])
-            return _Layout(columns | {"text": min(others)}, len(cells), lines[index + 1 :])
+            (text,) = others
+            return _Layout(columns | {"text": text}, len(cells), lines[index + 1 :], cells[text])
         if len(cells) > 1 and _is_audio(cells[0]):
             return _Layout({"path": 0, "text": 1, "speaker": 2}, 3, lines[index:])
         if len(cells) == 2 and _is_audio(cells[1]):
