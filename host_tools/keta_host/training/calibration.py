@@ -37,8 +37,13 @@ _DOUBTS = {
     Scope.UTTERANCE: {"one": -4000, "grammar_lead": 40},
     Scope.LEARNED: {"one": -3500, "margin": -9, "is_one_word": 2700, "lead": -55},  # for words fitted in later
     Scope.ENROLLED: {
-        **{"one": -7300, "margin": -5, "stray_by_one_word": 300, "is_one_word": 2700},
-        **{"fit": 15, "lead": -15, "whole_lead": -13},
+        "one": -7300,
+        "margin": -5,
+        "stray_by_one_word": 300,
+        "is_one_word": 2700,
+        "fit": 15,
+        "lead": -15,
+        "whole_lead": -13,
     },
 }
 _COST_CLUES, _USUAL_UNIT = ("margin", "grammar_lead", "fit", "lead", "whole_lead"), 32
